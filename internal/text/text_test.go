@@ -1,0 +1,25 @@
+package text
+
+import "testing"
+
+func TestTextStaysText(t *testing.T) {
+	for _, c := range [][2]string{
+		{Line("a\x1b[2J\nb\u202e\u009b"), "a\ufffd[2J b\ufffd\ufffd"},
+		{Block("a\n\tb\r"), "a\n\tb\ufffd"},
+		{Slug("../Zelle Nr. 7: <Ä>"), "zelle-nr-7-ä"},
+		{Slug("/.."), "unnamed"},
+	} {
+		if c[0] != c[1] {
+			t.Errorf("got %q, want %q", c[0], c[1])
+		}
+	}
+}
+
+func TestNearest(t *testing.T) {
+	keys := []string{"name", "rated_capacity", "sense_resistor"}
+	for word, want := range map[string]string{"nmae": "name", "Sense_Resistance": "sense_resistor", "capacity": "rated_capacity", "colour": ""} {
+		if got, _ := Nearest(word, keys); got != want {
+			t.Errorf("%q: got %q, want %q", word, got, want)
+		}
+	}
+}
