@@ -24,6 +24,8 @@ const (
 	Replayed  Origin = "replayed"  // a log from elsewhere, fed to a simulated gauge
 )
 
+func (o Origin) known() bool { return o == Measured || o == Simulated || o == Replayed }
+
 // Outcome is how a run ended.
 type Outcome string
 
