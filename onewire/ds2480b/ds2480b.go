@@ -1,0 +1,196 @@
+package ds2480b
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"periph.io/x/conn/v3/onewire"
+
+	"github.com/gaugebench/gaugebench/internal/clock"
+	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/serialport"
+	"github.com/gaugebench/gaugebench/onewire/internal/buserr"
+)
+
+// Dev is an adapter and the bus behind it. It is safe for concurrent use.
+type Dev struct {
+	port  serialport.Port
+	clock clock.Clock
+
+	mu sync.Mutex
+	// inStep says that the adapter will take the next byte as a command and
+	// owes no replies.
+	inStep  bool
+	request []byte
+	reply   [maxChunk]byte
+}
+
+var _ onewire.BusCloser = (*Dev)(nil)
+
+// Open finds the adapter on a serial port such as /dev/ttyUSB0 or COM3.
+func Open(portName string) (*Dev, error) {
+	port, err := serialport.Open(portName, baud)
+	if err != nil {
+		return nil, err
+	}
+	d, err := New(port, clock.Real{})
+	if err != nil {
+		_ = port.Close() // the first error is the one that explains
+		return nil, err
+	}
+	return d, nil
+}
+
+// New finds the adapter on an open port, whatever state it was left in. If it
+// succeeds, the Dev owns the port. A nil clock is the machine's.
+func New(port serialport.Port, clk clock.Clock) (*Dev, error) {
+	d := &Dev{port: port, clock: clock.OrReal(clk)}
+	if err := d.detect(); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+// String returns the bus's name, such as ds2480b:/dev/ttyUSB0.
+func (d *Dev) String() string { return "ds2480b:" + d.port.String() }
+
+// Close closes the port once any transaction under way has ended.
+func (d *Dev) Close() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.port.Close()
+}
+
+// Tx resets the bus, writes w and then fills r. It takes one serial round trip
+// for the reset and one for every 64 bytes. A strong pull-up is refused.
+//
+// The chips may have acted on a transaction that fails, so Tx never repeats one.
+func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
+	if power == onewire.StrongPullup {
+		return fault.Inputf("%s: this driver gives no strong pull-up; power the chip from its own supply pin", d)
+	}
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if err := d.reset(); err != nil {
+		return err
+	}
+	for len(w)+len(r) > 0 {
+		nw := min(len(w), maxChunk)
+		nr := min(len(r), maxChunk-nw)
+		if err := d.transfer(w[:nw], r[:nr]); err != nil {
+			return err
+		}
+		w, r = w[nw:], r[nr:]
+	}
+	return nil
+}
+
+// transfer writes and reads one chunk. It ends by leaving data mode, so that no
+// later byte, even another program's, can reach a chip that is still selected.
+func (d *Dev) transfer(w, r []byte) error {
+	d.request = append(d.request[:0], cmdDataMode)
+	for _, b := range w {
+		d.request = append(d.request, b)
+		if b == cmdCommandMode {
+			d.request = append(d.request, b)
+		}
+	}
+	for range r {
+		d.request = append(d.request, 0xFF)
+	}
+	d.request = append(d.request, cmdCommandMode)
+
+	reply, err := d.exchange(len(w) + len(r))
+	if err != nil {
+		return err
+	}
+	if err := d.checkEcho(w, reply[:len(w)]); err != nil {
+		return err
+	}
+	copy(r, reply[len(w):])
+	return nil
+}
+
+func (d *Dev) checkEcho(sent, echo []byte) error {
+	for i := range sent {
+		if echo[i] == sent[i] {
+			continue
+		}
+		d.inStep = false // noise on the bus and a slipped reply look alike
+		symptom := "the line garbled a byte"
+		switch len(echo) {
+		case bytes.Count(echo, []byte{0x00}):
+			symptom = "the line reads all zeros"
+		case bytes.Count(echo, []byte{0xFF}):
+			symptom = "the line reads all ones"
+		}
+		return buserr.Garbled(d.String(), "%s (sent %02X, saw %02X)", symptom, sent[i], echo[i])
+	}
+	return nil
+}
+
+// reset sends a reset pulse and requires a presence pulse. Nothing has reached
+// the chips yet, so an adapter found out of step gets a second chance.
+func (d *Dev) reset() error {
+	result, err := d.resetPulse()
+	if isRetryable(err) {
+		result, err = d.resetPulse()
+	}
+	switch {
+	case err != nil:
+		return err
+	case result == resultShort:
+		return buserr.Shorted(d.String())
+	case result == resultNobody:
+		return buserr.NoDevices(d.String())
+	}
+	return nil
+}
+
+func (d *Dev) resetPulse() (result byte, err error) {
+	if !d.inStep {
+		if err := d.detect(); err != nil {
+			return 0, err
+		}
+	}
+	// A stray byte must not pass for the reply.
+	if err := d.port.DiscardInput(); err != nil {
+		return 0, err
+	}
+	d.request = append(d.request[:0], cmdReset)
+	reply, err := d.exchange(1)
+	if err != nil {
+		return 0, err
+	}
+	if reply[0]&resetReplyMask != resetReply {
+		d.inStep = false
+		return 0, buserr.Retryable(fmt.Errorf("%s: the adapter answered a bus reset with %02X, which is no valid reply; "+
+			"check its cable, and that no other program uses the port", d, reply[0]))
+	}
+	return reply[0] & resultMask, nil
+}
+
+// exchange sends d.request and returns the n bytes that answer it.
+func (d *Dev) exchange(n int) ([]byte, error) {
+	err := d.port.Write(d.request)
+	if err == nil {
+		wireTime := time.Duration(len(d.request)) * serialport.ByteTime(baud)
+		_, err = d.port.ReadFull(d.reply[:n], wireTime+replyMargin)
+	}
+	if err == nil {
+		return d.reply[:n], nil
+	}
+	d.inStep = false
+	if errors.Is(err, serialport.ErrTimeout) {
+		err = buserr.Retryable(err)
+	}
+	return nil, err
+}
+
+func isRetryable(err error) bool {
+	var busErr onewire.BusError
+	return errors.As(err, &busErr) && busErr.BusError()
+}
