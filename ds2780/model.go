@@ -35,3 +35,28 @@ type Model struct {
 type CurvePoint struct {
 	Full, ActiveEmpty, StandbyEmpty Charge
 }
+
+// FieldError says why one value of a Model does not fit the chip.
+type FieldError struct {
+	// Field names a field of Model or of CurvePoint, such as "FullCurrent".
+	Field string
+	// Point is the index into Curves, for a field of CurvePoint.
+	Point int
+
+	cause, remedy string
+}
+
+// Error gives the cause, the limit and a remedy.
+func (e *FieldError) Error() string { return e.cause + "; " + e.remedy }
+
+// The layout of the curves: four segments of 10 °C, anchored at the hot end.
+const (
+	segmentDegrees = 10
+	hottestPoint   = len(Model{}.Curves) - 1
+)
+
+// from returns the model's bytes from a register's address on.
+func (b *ModelBytes) from(address int) []byte { return b[address-regRated:] }
+
+// slope returns the byte for the segment that rises from a point of Curves.
+func (b *ModelBytes) slope(address, point int) *byte { return &b.from(address)[hottestPoint-1-point] }

@@ -126,3 +126,9 @@ func (r *results) decode(sense physic.ElectricResistance, conductance byte) Read
 	}
 	return reading
 }
+
+// FullScale returns the largest current that the chip can measure through a
+// sense resistor.
+func FullScale(sense physic.ElectricResistance) physic.ElectricCurrent {
+	return units.FromAmps(math.MaxInt16 * currentStep / units.Ohms(sense))
+}

@@ -1,0 +1,87 @@
+package bench
+
+import (
+	"encoding/json"
+	"strings"
+
+	periph "periph.io/x/conn/v3/onewire"
+
+	"github.com/gaugebench/gaugebench/instruments"
+	"github.com/gaugebench/gaugebench/internal/clock"
+	"github.com/gaugebench/gaugebench/internal/report"
+	"github.com/gaugebench/gaugebench/internal/runlog"
+	"github.com/gaugebench/gaugebench/profiles"
+)
+
+// Station is an open bench.
+type Station struct {
+	Name        string
+	Bus         periph.Bus
+	Instruments instruments.Set
+	// Clock serves every wait. Nil is the machine's clock.
+	Clock clock.Clock
+	// Simulated marks everything that a run shows and stores.
+	Simulated bool
+}
+
+// Job is one script on one pack.
+type Job struct {
+	Script  *profiles.Script
+	Station Station
+	// Cell takes the place of the script's cell. With neither, the sense
+	// resistor comes from the chip's RSNSP.
+	Cell *profiles.Cell
+	// ROM picks the gauge. Zero takes the only one.
+	ROM periph.Address
+	// DataDir gets the run's folder, under "runs".
+	DataDir string
+	// OnEvent is called in order, on a goroutine of its own, so that it cannot
+	// hold up the safety checks. If it falls behind it misses some Samples.
+	OnEvent func(Event)
+}
+
+func (j Job) cell() *profiles.Cell {
+	if j.Cell != nil {
+		return j.Cell
+	}
+	return j.Script.Cell
+}
+
+// Outcome is how a run ended.
+type Outcome string
+
+// The outcomes of a run. Only Fail is a verdict against the pack.
+const (
+	Done       = Outcome(runlog.Done) // finished, with nothing expected of it
+	Pass       = Outcome(runlog.Pass)
+	Fail       = Outcome(runlog.Fail)
+	BenchError = Outcome(runlog.BenchError)
+	SafetyStop = Outcome(runlog.SafetyStop)
+	Aborted    = Outcome(runlog.Aborted)
+)
+
+// Result is what a run left. It is the zero value if the run never began.
+type Result struct {
+	Outcome Outcome
+	Dir     string // the run's folder
+
+	report *report.Report // nil if the folder could not be read back
+}
+
+// Text returns the report for a terminal of the given width.
+func (r Result) Text(width int) string {
+	if r.report == nil {
+		return ""
+	}
+	var b strings.Builder
+	r.report.Text(&b, width)
+	return b.String()
+}
+
+// MarshalJSON returns the report's figures, as "gaugebench run --json" prints them.
+func (r Result) MarshalJSON() ([]byte, error) {
+	if r.report == nil {
+		return json.Marshal(map[string]any{"verdict": r.Outcome, "folder": r.Dir})
+	}
+	return json.Marshal(r.report.Summary)
+}

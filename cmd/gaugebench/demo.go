@@ -1,0 +1,36 @@
+package main
+
+import (
+	"cmp"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gaugebench/gaugebench/internal/demo"
+)
+
+func newDemo(a *app) *cobra.Command {
+	var d demo.Demo
+	cmd := &cobra.Command{
+		Use:   "demo",
+		Short: "Do the whole job on a simulated pack: program, calibrate, discharge, report",
+		Args:  between(0, 0),
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			if d.DataDir, err = a.dataDir(); err != nil {
+				return err
+			}
+			if a.dryRun {
+				a.printf("Dry run: the demo would program, calibrate and discharge a simulated pack, and save the run in %s.\n", d.DataDir)
+				return a.emit(object{"dry_run": true, "simulated": true})
+			}
+			d.Speed = a.rigSpeed(a.live())
+			result, err := a.follow(cmd.Context(), "demo", true, d.Run)
+			if result.Dir == "" {
+				return err
+			}
+			a.printf("Backups: %s\n         %s\n", d.Programmed.Backup, d.Calibrated.Backup)
+			return cmp.Or(err, a.emit(merged(result, object{"eeprom": d.Programmed, "calibration": gainJSON(d.Calibrated)})))
+		},
+	}
+	cmd.Flags().Uint64Var(&d.Seed, "seed", 1, "picks the simulated pack and its imperfections")
+	return cmd
+}

@@ -1,0 +1,75 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/text"
+	"github.com/gaugebench/gaugebench/internal/version"
+)
+
+func newRoot(a *app) *cobra.Command {
+	root := group("gaugebench", "Program, calibrate and test battery packs with DS2780 fuel gauges",
+		newDemo(a), newScan(a), newRead(a), newEEPROM(a), newCalibrate(a),
+		newRun(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newSim(a))
+	root.Long = root.Short + `.
+
+Start with "gaugebench demo", which needs no hardware.
+
+Exit status: 0 done or passed; 1 the pack failed or differs; 2 bad usage or input;
+3 bus or instrument fault; 4 safety stop; 130 interrupted.`
+	root.Version = version.String()
+	root.SilenceUsage, root.SilenceErrors = true, true
+	root.SetOut(a.stdout)
+	root.SetErr(a.stderr)
+	root.PersistentPreRunE = func(*cobra.Command, []string) error { return a.begin() }
+
+	f := root.PersistentFlags()
+	f.StringVar(&a.bus, "bus", "", "the 1-Wire adapter: ds2480b:PORT, or sim")
+	f.StringVar(&a.rom, "rom", "", "which chip, when there are several")
+	f.StringVar(&a.station, "station", "", "a station `file`, or sim")
+	f.StringVar(&a.cell, "cell", "", "a cell profile's path, or a built-in name")
+	f.StringVar(&a.data, "data", "", "the `folder` for runs, backups and records (default: the user's data folder)")
+	f.BoolVar(&a.json, "json", false, "print JSON, and nothing else, on standard output")
+	f.BoolVar(&a.plain, "plain", false, "print lines instead of a full screen")
+	f.BoolVarP(&a.yes, "yes", "y", false, "do not ask for confirmation")
+	f.BoolVar(&a.dryRun, "dry-run", false, "show what would be done, and change nothing")
+	f.Float64Var(&a.speed, "speed", 0, "hold the virtual rig to this many times real time (default: 1000 on a live screen, else no limit)")
+	return root
+}
+
+// group returns a command that only holds others. Unlike cobra's own, it
+// treats a mistyped subcommand as an error.
+func group(use, short string, commands ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: use, Short: short, Args: cobra.ArbitraryArgs,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return cmd.Help()
+			}
+			var names []string
+			for _, sub := range cmd.Commands() {
+				names = append(names, sub.Name())
+			}
+			remedy := fmt.Sprintf("see \"%s --help\"", cmd.CommandPath())
+			if near, ok := text.Nearest(args[0], names); ok {
+				remedy = fmt.Sprintf("did you mean %q?", near)
+			}
+			return fault.Inputf("%s has no command %q; %s", cmd.CommandPath(), args[0], remedy)
+		},
+	}
+	cmd.AddCommand(commands...)
+	return cmd
+}
+
+// between accepts so many arguments, and shows the usage otherwise.
+func between(least, most int) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || len(args) > most {
+			return fault.Inputf("%d arguments do not fit; the form is \"%s\"", len(args), cmd.UseLine())
+		}
+		return nil
+	}
+}

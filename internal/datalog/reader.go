@@ -1,0 +1,102 @@
+package datalog
+
+import (
+	"io"
+	"slices"
+)
+
+// Row is one sample. A value that the log lacks is NaN, but Seconds is always
+// there, counts from the log's own zero, and never decreases. Amps is positive
+// when charging.
+type Row struct {
+	Line                          int // in the file, from 1
+	Seconds, Volts, Amps, Celsius float64
+}
+
+// Reader gives the rows of a log in order.
+type Reader struct {
+	source   source
+	file     io.Closer
+	settings settings
+	survey   survey
+	rows     *rows
+}
+
+// Open reads a log through once, to check it and to settle the sign of its
+// current, and returns a Reader placed before the first row. So a bad log is
+// refused before any of it is acted on. Every error is of kind fault.Input.
+func Open(path string, opts Options) (*Reader, error) {
+	s, err := opts.parse()
+	if err != nil {
+		return nil, err
+	}
+	src, file, err := openSource(path)
+	if err != nil {
+		return nil, err
+	}
+	r, err := newReader(src, s)
+	if err != nil {
+		_ = file.Close() // it was only read
+		return nil, err
+	}
+	r.file = file
+	return r, nil
+}
+
+func newReader(src source, s settings) (*Reader, error) {
+	l, err := newLayout(src, s)
+	if err != nil {
+		return nil, err
+	}
+	r := &Reader{source: src, settings: s}
+	if r.rows, err = newRows(src, l, s); err != nil {
+		return nil, err
+	}
+	if r.survey, err = takeSurvey(r.rows, s); err != nil {
+		return nil, err
+	}
+	return r, r.rewind()
+}
+
+func (r *Reader) rewind() error {
+	again, err := newRows(r.source, r.rows.layout, r.settings)
+	if err == nil {
+		r.rows = again
+	}
+	return err
+}
+
+// Next moves to the next row. It returns false at the end or on an error.
+func (r *Reader) Next() bool { return r.rows.next() }
+
+// Row returns the current row.
+func (r *Reader) Row() Row {
+	row := r.rows.row
+	if row.Amps *= float64(r.survey.sign); row.Amps == 0 {
+		row.Amps = 0 // never a negative zero
+	}
+	return row
+}
+
+// Extra returns the current row's values for Options.Extra, as written: no
+// unit or sign is applied. An empty cell or an absent column gives NaN. The
+// slice is overwritten by Next.
+func (r *Reader) Extra() []float64 { return r.rows.extras }
+
+// HasExtra reports whether the log has the column Options.Extra[i].
+func (r *Reader) HasExtra(i int) bool { return r.rows.extra[i] != absent }
+
+// Err returns the error that stopped Next, if one did.
+func (r *Reader) Err() error { return r.rows.err }
+
+// Close releases the file.
+func (r *Reader) Close() error { return r.file.Close() }
+
+// Assumed says what was assumed or dropped, a sentence each, safe to print.
+func (r *Reader) Assumed() []string { return slices.Clone(r.survey.notes) }
+
+// HasTemperature reports whether any row has a temperature.
+func (r *Reader) HasTemperature() bool { return r.survey.hasTemperature }
+
+// Simulated reports whether a column named Origin holds "simulated" in any row.
+func (r *Reader) Simulated() bool { return r.survey.simulated }

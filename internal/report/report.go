@@ -1,0 +1,133 @@
+// Package report scores a stored run: what the pack delivered, and how far the
+// gauge's state of charge and predicted lifetime were from the truth.
+package report
+
+import (
+	"path/filepath"
+	"slices"
+
+	"github.com/gaugebench/gaugebench/internal/page"
+	"github.com/gaugebench/gaugebench/internal/runlog"
+)
+
+// Report is a scored run, ready to be shown.
+type Report struct {
+	Summary Summary
+
+	manifest runlog.Manifest
+	overview overview
+	curves   map[int]*curves // by index in Summary.Discharges
+}
+
+// Build scores the run in a folder, or the run that a log belongs to. The truth
+// is known only at a discharge's end, so it reads the log twice. Its memory does
+// not grow with the log.
+func Build(path string) (*Report, error) {
+	run, err := runlog.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	r := &Report{manifest: run.Manifest, curves: map[int]*curves{}}
+	marks := run.Manifest.Discharges
+
+	sums := make([]totals, len(marks))
+	for i, mark := range marks {
+		sums[i] = newTotals(mark)
+	}
+	route := newRouter(marks, func(i int, t float64, s runlog.Sample) { sums[i].add(t, s) })
+	if err := run.Samples(func(s runlog.Sample) { r.overview.add(s); route.add(s) }); err != nil {
+		return nil, err
+	}
+
+	scores := make([]*score, len(marks))
+	for i := range scores {
+		scores[i] = newScore(sums[i])
+	}
+	for _, i := range chooseInFull(scores) {
+		r.curves[i] = new(curves)
+		scores[i].curves = r.curves[i]
+	}
+	if len(marks) > 0 {
+		route = newRouter(marks, func(i int, t float64, s runlog.Sample) { scores[i].add(t, s) })
+		if err := run.Samples(route.add); err != nil {
+			return nil, err
+		}
+	}
+	r.summarise(run.Dir, scores)
+	return r, nil
+}
+
+// chooseInFull picks the discharges that get their own plots: of those that are
+// scored, the first few and the last. A cycle-life test has hundreds.
+func chooseInFull(scores []*score) []int {
+	const most = 6
+	var chosen []int
+	for i, s := range scores {
+		if s.scored {
+			chosen = append(chosen[:min(len(chosen), most-1)], i)
+		}
+	}
+	return chosen
+}
+
+func (r *Report) summarise(dir string, scores []*score) {
+	m := &r.manifest
+	r.Summary = Summary{
+		Name:       m.Name,
+		Origin:     m.Origin,
+		Simulated:  m.Origin != runlog.Measured,
+		ROM:        Optional(m.ROM),
+		Cell:       Optional(m.Cell),
+		Verdict:    m.Outcome,
+		Reason:     Optional(m.Reason),
+		Folder:     dir,
+		Log:        filepath.Join(dir, runlog.LogFile),
+		Report:     filepath.Join(dir, runlog.ReportFile),
+		Discharges: make([]Discharge, len(scores)),
+		Checks:     append([]runlog.Check{}, m.Checks...),
+		Notes:      append([]string{}, slices.Concat(m.Notes, runNotes(m, &r.overview), dischargeNotes(m, scores))...),
+	}
+	if r.overview.rows > 0 {
+		r.Summary.Seconds = figure(r.overview.end-r.overview.start, secondDecimals)
+	}
+	for i, s := range scores {
+		r.Summary.Discharges[i] = s.summary()
+	}
+}
+
+// overview follows the whole run, rests and charges included.
+type overview struct {
+	rows       int64
+	start, end float64
+
+	volts, amps, celsius, gaugeVolts, gaugeAmps channel
+}
+
+// channel is one plotted reading.
+type channel struct {
+	page.Trace
+	missing int64
+}
+
+func (c *channel) add(t, value float64) {
+	c.Add(t, value)
+	if !known(value) {
+		c.missing++
+	}
+}
+
+func (o *overview) add(s runlog.Sample) {
+	if o.rows == 0 {
+		o.start = s.Seconds
+	}
+	o.rows++
+	o.end = s.Seconds
+	if s.Gauge.Missing() {
+		s.Gauge = runlog.NoGauge()
+	}
+	o.volts.add(s.Seconds, s.Volts)
+	o.amps.add(s.Seconds, s.Amps)
+	o.celsius.add(s.Seconds, s.Celsius)
+	o.gaugeVolts.add(s.Seconds, s.Gauge.Volts)
+	o.gaugeAmps.add(s.Seconds, s.Gauge.Amps)
+}

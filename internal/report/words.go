@@ -1,0 +1,181 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"github.com/gaugebench/gaugebench/internal/page"
+	"github.com/gaugebench/gaugebench/internal/runlog"
+	"github.com/gaugebench/gaugebench/internal/units"
+)
+
+// The terminal and the page share these, so that they say the same.
+
+const (
+	unknown     = "n/a"
+	signMeaning = "A positive error means that the gauge promised too much."
+)
+
+func number(x *float64, digits int, unit string) string {
+	if x == nil {
+		return unknown
+	}
+	return units.Number(*x, digits) + unit
+}
+
+func fixed(x *float64, decimals int, unit string) string {
+	if x == nil {
+		return unknown
+	}
+	return strconv.FormatFloat(units.Round(*x, decimals), 'f', decimals, 64) + unit
+}
+
+func signed(x *float64, unit string) string {
+	if x != nil && units.Round(*x, 1) > 0 {
+		return "+" + fixed(x, 1, unit)
+	}
+	return fixed(x, 1, unit)
+}
+
+func duration(seconds *float64) string {
+	const century = 100 * 365 * 24 * secondsPerHour // a time.Duration holds under three
+	switch {
+	case seconds == nil:
+		return unknown
+	case math.Abs(*seconds) > century:
+		return "over 100 years"
+	}
+	return units.FormatDuration(units.FromSeconds(*seconds))
+}
+
+func (r *Report) banner() page.Banner {
+	switch r.manifest.Origin {
+	case runlog.Simulated:
+		return page.Banner{Word: "SIMULATED", Text: "These figures come from the virtual rig. No real pack was measured."}
+	case runlog.Replayed:
+		source := ""
+		if r.manifest.SourceLog != "" {
+			source = " (" + filepath.Base(r.manifest.SourceLog) + ")"
+		}
+		return page.Banner{Word: "SIMULATED GAUGE", Text: "A log from elsewhere" + source + " was replayed through a simulated DS2780. No real gauge was read."}
+	}
+	return page.Banner{}
+}
+
+func (r *Report) verdict() page.Verdict {
+	v := page.Verdict{Word: strings.ToUpper(strings.ReplaceAll(string(r.Summary.Verdict), "_", " ")), Reason: string(r.Summary.Reason)}
+	switch r.Summary.Verdict {
+	case runlog.Done:
+	case runlog.Pass:
+		v.Tone = page.Good
+	case runlog.Fail, runlog.SafetyStop:
+		v.Tone = page.Bad
+	case runlog.Running:
+		v.Word, v.Tone = "NOT FINISHED", page.Caution
+	default:
+		v.Tone = page.Caution
+	}
+	return v
+}
+
+func (r *Report) started() string {
+	if r.manifest.Started.IsZero() {
+		return ""
+	}
+	return r.manifest.Started.Format("2006-01-02 15:04 -07:00")
+}
+
+// heading names a discharge by its index.
+func (r *Report) heading(i int) string {
+	if len(r.Summary.Discharges) == 1 {
+		return "Discharge"
+	}
+	return fmt.Sprintf("Discharge %d", i+1)
+}
+
+// inFull lists the discharges that have a section of their own.
+func (r *Report) inFull() []int {
+	var indexes []int
+	for i := range r.Summary.Discharges {
+		if r.curves[i] != nil || len(r.Summary.Discharges) == 1 {
+			indexes = append(indexes, i)
+		}
+	}
+	return indexes
+}
+
+func (d *Discharge) drawn() string {
+	if d.MeanMilliAmps == nil {
+		return unknown
+	}
+	return units.Number(-*d.MeanMilliAmps, 4) + " mA"
+}
+
+func (d *Discharge) headlines() page.Figures {
+	delivered := number(d.WattHours, 4, " Wh")
+	if d.EndVolts != nil {
+		delivered += ", down to " + fixed(d.EndVolts, 3, " V")
+	}
+	conditions := "at a mean of " + d.drawn()
+	if d.MeanCelsius != nil {
+		conditions += " and " + fixed(d.MeanCelsius, 1, " °C")
+	}
+	figures := page.Figures{
+		{Label: "Delivered", Value: number(d.MilliAmpHours, 4, " mAh"), Detail: delivered},
+		{Label: "Lasted", Value: duration(&d.Seconds), Detail: conditions},
+	}
+	if d.Unscored != "" {
+		return append(figures, page.Figure{Label: "SOC and lifetime error", Value: "unknown", Detail: string(d.Unscored)})
+	}
+	empty := page.Figure{Label: "Gauge showed empty", Value: "never", Detail: "it still showed " + fixed(d.RARCAtEnd, 0, " %") + " at the end"}
+	if d.EmptyEarly != nil {
+		empty.Value, empty.Detail = duration(d.EmptyEarly), "before the real end"
+	}
+	return append(figures,
+		page.Figure{Label: "Mean SOC error", Value: fixed(d.SOCErrorMean, 1, " points"), Detail: "worst " + signed(d.SOCErrorWorst, " points")},
+		page.Figure{Label: "Lifetime error at start", Value: signed(d.LifetimeErrorStart, " %"), Detail: "predicted " + duration(d.PredictedLifetime)},
+		page.Figure{Label: "Lifetime error later", Value: fixed(d.LifetimeErrorMean, 1, " % mean"), Detail: "worst " + signed(d.LifetimeErrorWorst, " %")},
+		empty)
+}
+
+func numeric(titles ...string) []page.Column {
+	columns := make([]page.Column, len(titles))
+	for i, title := range titles {
+		columns[i] = page.Column{Title: title, Numeric: true}
+	}
+	return columns
+}
+
+func (d *Discharge) checkpointTable() page.Table {
+	table := page.Table{Columns: numeric("Time gone", "True SOC", "Gauge SOC", "SOC error", "True time left", "Predicted time left", "Lifetime error")}
+	for _, c := range d.Checkpoints {
+		table.Rows = append(table.Rows, page.Row(
+			fmt.Sprintf("%d %%", c.Percent), fixed(c.TrueSOC, 1, " %"), fixed(c.RARC, 0, " %"), signed(c.SOCError, ""),
+			duration(c.TrueLeft), duration(c.PredictedLeft), signed(c.LifetimeError, " %")))
+	}
+	return table
+}
+
+// dischargeTable has rows only if there are several discharges.
+func (r *Report) dischargeTable() page.Table {
+	table := page.Table{Columns: numeric("No.", "Delivered", "Lasted", "Mean current", "Mean SOC error", "Worst SOC error", "Lifetime error at start")}
+	if len(r.Summary.Discharges) == 1 {
+		return table
+	}
+	for i, d := range r.Summary.Discharges {
+		table.Rows = append(table.Rows, page.Row(
+			strconv.Itoa(i+1), number(d.MilliAmpHours, 4, " mAh"), duration(&d.Seconds), d.drawn(),
+			fixed(d.SOCErrorMean, 1, ""), signed(d.SOCErrorWorst, ""), signed(d.LifetimeErrorStart, " %")))
+	}
+	return table
+}
+
+func result(c runlog.Check) page.Cell {
+	if c.Passed {
+		return page.Cell{Text: "PASS", Tone: page.Good}
+	}
+	return page.Cell{Text: "FAIL", Tone: page.Bad}
+}

@@ -1,0 +1,118 @@
+package station
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/gofrs/flock"
+
+	"github.com/gaugebench/gaugebench/bench"
+	"github.com/gaugebench/gaugebench/internal/clock"
+	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/rig"
+	"github.com/gaugebench/gaugebench/internal/safefile"
+	"github.com/gaugebench/gaugebench/profiles"
+)
+
+// DefaultCell names the cell that the virtual rig holds at first.
+const DefaultCell = "lishen-sp0405ac"
+
+// Pack returns the usual virtual pack for a cell: fully charged, with a 2 % sense resistor.
+func Pack(cell *profiles.Cell, seed uint64) rig.PackSpec {
+	return rig.PackSpec{Model: cell.Model, Seed: seed, ShuntTolerance: 0.02}
+}
+
+// OnRig connects the real drivers to a virtual rig.
+func OnRig(r *rig.Rig) (*Station, error) {
+	bus, err := r.OpenBus()
+	if err != nil {
+		return nil, err
+	}
+	return &Station{
+		Station: bench.Station{Name: "virtual rig", Bus: bus, Instruments: r.Instruments(), Clock: r.Clock, Simulated: true},
+		closers: []func() error{bus.Close},
+	}, nil
+}
+
+// savedRig is the rig's folder: its state, and the profile that its pack was built to.
+type savedRig string
+
+func rigIn(dataDir string) savedRig { return savedRig(filepath.Join(dataDir, "rig")) }
+
+func (d savedRig) state() string { return filepath.Join(string(d), "state.json") }
+func (d savedRig) cell() string  { return filepath.Join(string(d), "cell.toml") }
+
+func (d savedRig) lock() (unlock func() error, err error) {
+	if err := os.MkdirAll(string(d), 0o755); err != nil {
+		return nil, safefile.CannotSave(string(d), err)
+	}
+	lock := flock.New(filepath.Join(string(d), "lock"))
+	got, err := lock.TryLock()
+	if err != nil {
+		return nil, safefile.CannotSave(lock.Path(), err)
+	}
+	if !got {
+		return nil, fault.Hardwaref("the virtual rig in %s is in use by another gaugebench; wait for it, or give another --data folder", d)
+	}
+	return lock.Unlock, nil
+}
+
+func (d savedRig) load(c clock.Clock) (*rig.Rig, *profiles.Cell, error) {
+	if _, err := os.Stat(d.state()); err != nil {
+		cell, err := profiles.LoadCell(DefaultCell)
+		if err != nil {
+			return nil, nil, err
+		}
+		return rig.New(c, Pack(cell, 1)), cell, nil
+	}
+	name := d.cell()
+	if _, err := os.Stat(name); err != nil {
+		name = DefaultCell
+	}
+	cell, cellErr := profiles.LoadCell(name)
+	r, err := rig.Load(c, d.state())
+	if err = errors.Join(cellErr, err); err != nil {
+		return nil, nil, fmt.Errorf("%w; \"gaugebench sim reset\" puts a new pack on the rig", err)
+	}
+	return r, cell, nil
+}
+
+func openSavedRig(req Request) (*Station, error) {
+	dir := rigIn(req.DataDir)
+	unlock, err := dir.lock()
+	if err != nil {
+		return nil, err
+	}
+	virtual := clock.NewVirtual(time.Now())
+	r, cell, err := dir.load(virtual)
+	if err != nil {
+		return nil, errors.Join(err, unlock())
+	}
+	s, err := OnRig(r)
+	if err != nil {
+		return nil, errors.Join(err, unlock())
+	}
+	virtual.SetSpeed(req.Speed)
+	s.Cell = cell
+	s.closers = append(s.closers, unlock)
+	if !req.ReadOnly {
+		s.closers = append(s.closers, func() error { return r.Save(dir.state()) })
+	}
+	return s, nil
+}
+
+// ResetRig puts a new pack on the saved rig, and returns the state's path.
+func ResetRig(dataDir string, cell *profiles.Cell, spec rig.PackSpec) (string, error) {
+	dir := rigIn(dataDir)
+	unlock, err := dir.lock()
+	if err != nil {
+		return "", err
+	}
+	if err = safefile.Write(dir.cell(), cell.TOML()); err == nil {
+		err = rig.New(clock.NewVirtual(time.Now()), spec).Save(dir.state())
+	}
+	return dir.state(), errors.Join(err, unlock())
+}

@@ -1,0 +1,61 @@
+package tui
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"github.com/gaugebench/gaugebench/bench"
+)
+
+// Options sets up a screen.
+type Options struct {
+	Title     string
+	Simulated bool
+	// In and Out are the terminal. Nil is the process's own.
+	In  io.Reader
+	Out io.Writer
+}
+
+// Work is a run, with whatever leads up to it. It reports through emit, and
+// must switch its outputs off and return soon after ctx ends.
+type Work func(ctx context.Context, emit func(bench.Event)) (bench.Result, error)
+
+// Watch shows work live, and returns what work returns. It needs no key to
+// end, so that a shell script can go on: the last screen and the report stay
+// in the terminal. If the terminal fails, the work is stopped.
+func Watch(ctx context.Context, opts Options, work Work) (bench.Result, error) {
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	if opts.Out == nil {
+		opts.Out = os.Stdout
+	}
+	options := []tea.ProgramOption{tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithOutput(opts.Out), tea.WithFPS(20)}
+	if opts.In != nil {
+		options = append(options, tea.WithInput(opts.In))
+	}
+	events := &inbox{}
+	program := tea.NewProgram(newRunScreen(opts, events, stop), options...)
+
+	var last tea.Model
+	closed := make(chan struct{})
+	go func() {
+		defer close(closed)
+		defer stop()
+		last, _ = program.Run() // the work's outcome matters more than the screen's
+	}()
+	result, err := func() (bench.Result, error) {
+		// Deferred, so that the terminal is restored even if work panics.
+		defer func() { program.Quit(); <-closed }()
+		return work(ctx, events.put)
+	}()
+	if screen, ok := last.(runScreen); ok {
+		fmt.Fprint(opts.Out, screen.absorb().farewell(result))
+	} else {
+		fmt.Fprint(opts.Out, result.Text(defaultWidth))
+	}
+	return result, err
+}
