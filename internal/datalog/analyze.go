@@ -46,6 +46,9 @@ func analyze(r *Reader) (Analysis, error) {
 				r.source.name, quote(r.rows.label(q).text), q)
 		}
 	}
+	if r.survey.conflict != nil {
+		return Analysis{}, r.survey.conflict
+	}
 	a := Analysis{Assumed: r.Assumed(), Simulated: r.Simulated(), Rows: r.survey.rows}
 	if r.survey.idle {
 		return a, nil

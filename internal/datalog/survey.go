@@ -17,6 +17,9 @@ type survey struct {
 	noCurrent, noVoltage      tally
 	flow                      flow
 	notes                     []string
+	// conflict is set when the voltage contradicts the format's sign, and the
+	// user has not said which is right. The rows can still be read.
+	conflict error
 }
 
 // flow sums up a current over time.
@@ -92,6 +95,10 @@ func (s *survey) settleSign(v verdict, given polarity, standard bool, name strin
 	authority := "--discharge-sign"
 	if given == 0 && standard {
 		given, authority = dischargeNegative, "Battery Data Format"
+		if v.sign == dischargePositive {
+			s.conflict = fault.Inputf("%s has the header of %s, where a discharge is negative, but its voltage falls under positive current or rises under negative; "+
+				"give --discharge-sign positive to follow the voltage, or --discharge-sign negative to follow the header", name, authority)
+		}
 	}
 	switch {
 	case given != 0:
