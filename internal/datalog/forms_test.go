@@ -127,3 +127,10 @@ func TestLogCutAnywhereInItsLastRowLosesOnlyThatRow(t *testing.T) {
 		noted(t, a, "cut short")
 	}
 }
+
+func TestBadFlagsAreRefused(t *testing.T) {
+	path := save(t, plainHeader+body(dischargeNegative, drain))
+	refused(t, path, Options{DischargeSign: "down"}, "give negative or positive")
+	refused(t, path, Options{TimeUnit: "V"}, "--time-unit")
+	refused(t, path, Options{VoltageColumn: "Voltge (V)"}, "did you mean")
+}
