@@ -2,10 +2,12 @@ package runlog
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/gaugebench/gaugebench/internal/datalog"
 	"github.com/gaugebench/gaugebench/internal/fault"
@@ -45,8 +47,8 @@ func Open(path string) (*Run, error) {
 // Samples calls visit for each row of the log, in order.
 func (r *Run) Samples(visit func(Sample)) error {
 	path := filepath.Join(r.Dir, LogFile)
-	if info, err := os.Stat(path); err == nil && info.Size() <= int64(len(header())) {
-		return nil // the run ended before its first reading
+	if endsBeforeFirstRow(path) {
+		return nil
 	}
 	opts := datalog.Options{DischargeSign: "negative", Extra: []string{unixLabel, stepLabel, cycleLabel}}
 	for _, c := range gaugeColumns {
@@ -69,6 +71,24 @@ func (r *Run) Samples(visit func(Sample)) error {
 		visit(s)
 	}
 	return log.Err()
+}
+
+// endsBeforeFirstRow reports that the run ended before its first reading was
+// written whole. datalog knows a cut row only by the rows above it.
+func endsBeforeFirstRow(path string) bool {
+	const longestRow = 1024
+	file, err := os.Open(path)
+	if err != nil {
+		return false // datalog says why
+	}
+	defer file.Close()
+	most := len(header()) + longestRow
+	start, err := io.ReadAll(io.LimitReader(file, int64(most)))
+	if err != nil || len(start) == most {
+		return false
+	}
+	_, row, _ := strings.Cut(string(start), "\n")
+	return !strings.Contains(row, "\n") && strings.Count(row, ",") < strings.Count(header(), ",")
 }
 
 func count(x float64) int {
