@@ -24,7 +24,7 @@ func (c *curves) charts(d *Discharge) page.Charts {
 			Series: []page.Series{{Name: "Gauge (RARC)", Points: c.rarc.Points(unit, 1)}, {Name: "True", Points: c.trueSOC.Points(unit, 1)}},
 		},
 		{
-			Title: "Time left", Caption: "The prediction is RAAC over the gauge's mean current so far.",
+			Title: "Time left", Caption: "The prediction is the charge that the gauge has left (RAAC) over its mean current so far.",
 			X: elapsed, Y: left,
 			Series: []page.Series{
 				{Name: "Predicted", Points: c.predictedLeft.Points(unit, unit)},
@@ -32,12 +32,12 @@ func (c *curves) charts(d *Discharge) page.Charts {
 			},
 		},
 		{
-			Title: "SOC error", Caption: "Gauge minus true. RARC moves in whole percent.",
+			Title: "SOC error", Caption: "Gauge minus true. The gauge counts in whole percent, which makes a sawtooth.",
 			X: elapsed, Y: page.Axis{Label: "Error (points)", Zero: true, MinSpan: 2},
 			Series: []page.Series{{Points: c.socError.Points(unit, 1)}},
 		},
 		{
-			Title: "Lifetime error", Caption: signMeaning,
+			Title: "Lifetime error", Caption: signMeaning + " The steps of RAAC make a sawtooth.",
 			X: elapsed, Y: page.Axis{Label: "Error (% of lifetime)", Zero: true, MinSpan: 2, Limit: wild},
 			Series: []page.Series{{Points: c.lifetimeError.Points(unit, 1)}},
 		},

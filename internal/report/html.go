@@ -39,7 +39,7 @@ func (r *Report) page() *page.Page {
 		switch {
 		case c == nil:
 		case single:
-			p.Add("The gauge against the truth", c.charts(d), d.checkpointTable())
+			p.Add("Gauge accuracy", c.charts(d), d.checkpointTable())
 		default:
 			p.Add(r.heading(i), d.headlines(), c.charts(d), d.checkpointTable())
 		}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/ds2780"
@@ -117,7 +116,7 @@ func noteNoFullCharge(s *score) string {
 func noteUnsteadyLoad(s *score) string {
 	const steady = 0.2 // standard deviation over mean
 	mean := s.amps.mean()
-	if !s.scored || s.ampsSquared.mean()-mean*mean <= math.Pow(steady*mean, 2) {
+	if !s.scored || s.ampsSquared.mean()-mean*mean <= steady*steady*mean*mean {
 		return ""
 	}
 	return "The load varied, so the lifetime error along the run also shows how far the mean current so far was from that of the whole " +
@@ -130,6 +129,6 @@ func noteCoarseRAAC(s *score) string {
 	if !s.scored || share < notable {
 		return ""
 	}
-	return fmt.Sprintf("RAAC counts in steps of about %g mAh, which is %.1f %% of this discharge. "+
+	return fmt.Sprintf("The gauge's remaining charge (RAAC) counts in steps of about %g mAh, which is %.1f %% of this discharge. "+
 		"That much lifetime error can come from the step alone.", step, share)
 }

@@ -132,12 +132,12 @@ func (d *Discharge) headlines() page.Figures {
 	}
 	empty := page.Figure{Label: "Gauge showed empty", Value: "never", Detail: "it still showed " + fixed(d.RARCAtEnd, 0, " %") + " at the end"}
 	if d.EmptyEarly != nil {
-		empty.Value, empty.Detail = duration(d.EmptyEarly), "before the real end"
+		empty.Value, empty.Detail = duration(d.EmptyEarly)+" early", "measured back from the cut-off"
 	}
 	return append(figures,
 		page.Figure{Label: "Mean SOC error", Value: fixed(d.SOCErrorMean, 1, " points"), Detail: "worst " + signed(d.SOCErrorWorst, " points")},
 		page.Figure{Label: "Lifetime error at start", Value: signed(d.LifetimeErrorStart, " %"), Detail: "predicted " + duration(d.PredictedLifetime)},
-		page.Figure{Label: "Lifetime error later", Value: fixed(d.LifetimeErrorMean, 1, " % mean"), Detail: "worst " + signed(d.LifetimeErrorWorst, " %")},
+		page.Figure{Label: "Mean lifetime error", Value: fixed(d.LifetimeErrorMean, 1, " %"), Detail: "worst " + signed(d.LifetimeErrorWorst, " %")},
 		empty)
 }
 
@@ -150,7 +150,7 @@ func numeric(titles ...string) []page.Column {
 }
 
 func (d *Discharge) checkpointTable() page.Table {
-	table := page.Table{Columns: numeric("Time gone", "True SOC", "Gauge SOC", "SOC error", "True time left", "Predicted time left", "Lifetime error")}
+	table := page.Table{Caption: "Checkpoints", Columns: numeric("Time gone", "True SOC", "Gauge SOC", "SOC error", "True time left", "Predicted time left", "Lifetime error")}
 	for _, c := range d.Checkpoints {
 		table.Rows = append(table.Rows, page.Row(
 			fmt.Sprintf("%d %%", c.Percent), fixed(c.TrueSOC, 1, " %"), fixed(c.RARC, 0, " %"), signed(c.SOCError, ""),
