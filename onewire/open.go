@@ -60,7 +60,7 @@ func openDS2480B(port string) (periphonewire.BusCloser, error) {
 	return bus, nil
 }
 
-var barePort = regexp.MustCompile(`(?i)^(/dev/|com\d+$)`)
+var barePort = regexp.MustCompile(`(?i)^(/dev/|(\\\\\.\\)?com\d+:?$)`)
 
 func whyUnknown(name, kind string) string {
 	if name == "" {

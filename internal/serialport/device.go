@@ -102,7 +102,9 @@ func (d *device) SetBaud(baud int) error {
 
 func (d *device) Break(length time.Duration) error {
 	err := d.call(d.backlog()+length, func() error { return d.raw.Break(length) })
-	if err != nil && !d.closed.Load() {
+	// A refusal and a pulled plug can give the same error, but only a port that
+	// is still there drains.
+	if err != nil && d.call(d.backlog(), d.raw.Drain) == nil {
 		return fault.Hardwaref("%s cannot send a break: %w; try another serial adapter", d.name, err)
 	}
 	return d.gone(err)

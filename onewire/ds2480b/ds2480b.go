@@ -67,6 +67,7 @@ func (d *Dev) Close() error {
 // Tx resets the bus, writes w and then fills r. It takes one serial round trip
 // for the reset and one for every 64 bytes. A strong pull-up is refused.
 //
+// Bytes that are read have no echo, so noise can change them unnoticed.
 // The chips may have acted on a transaction that fails, so Tx never repeats one.
 func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
 	if power == onewire.StrongPullup {

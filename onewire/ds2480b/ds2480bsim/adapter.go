@@ -23,7 +23,8 @@ const (
 type mode int
 
 const (
-	uncalibrated mode = iota
+	uncalibrated mode = iota // the timing byte is due, but a flush may have eaten it
+	afterBreak               // the next byte is the timing byte, whatever it is
 	commandMode
 	dataMode
 	escaped // in data mode, just after an E3
@@ -68,6 +69,7 @@ func (a *Adapter) Break() {
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	a.restart()
+	a.mode = afterBreak // no pseudo-terminal carries a break, so none loses bytes here
 }
 
 // Lapses counts what a careful host never does: a missing timing byte or end of
@@ -110,6 +112,11 @@ func (a *Adapter) take(b byte) {
 		if b != timingByte {
 			a.lapses++
 			a.command(b)
+		}
+	case afterBreak:
+		a.mode = commandMode
+		if b != timingByte {
+			a.lapses++
 		}
 	case commandMode:
 		a.command(b)

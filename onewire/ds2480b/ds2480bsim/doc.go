@@ -9,5 +9,6 @@
 // On a pseudo-terminal, a host that flushes its output loses bytes which a real
 // port would have sent. OWFS does so. The emulator therefore does without the
 // timing byte and the end of a search if they fail to come, and counts each
-// such case in [Adapter.Lapses].
+// such case in [Adapter.Lapses]. After [Adapter.Break] it is as strict as the
+// chip, which spends the next byte on calibration.
 package ds2480bsim
