@@ -3,6 +3,7 @@ package profiles
 import (
 	"errors"
 	"io/fs"
+	"slices"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/ds2780"
@@ -97,7 +98,7 @@ func readCell(f *tomlfile.File) (*Cell, error) {
 		return nil, encodeErr
 	}
 	curves.warn(c.Model.Curves)
-	c.Warnings = append(warnings, f.Warnings()...)
+	c.Warnings = slices.Concat(warnings, f.Warnings())
 	return c, nil
 }
 

@@ -24,17 +24,33 @@ func (f *File) decode(data []byte) {
 	const byteOrderMark, dosEndOfFile = "\ufeff", "\x1a"
 	whole := strings.TrimRight(strings.TrimLeft(string(data), byteOrderMark), dosEndOfFile)
 	lines := strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(whole), "\n")
+	f.guessed = map[int]bool{}
 	// Line by line, because a file edited on two machines can mix encodings.
 	for i, line := range lines {
 		if utf8.ValidString(line) {
 			continue
 		}
-		lines[i] = string(toUTF8(charmap.Windows1252, []byte(line)))
+		lines[i] = fromMixed(line)
+		f.guessed[i+1] = true
 		if f.warnings == nil {
 			f.warnings = []problem{{line: i + 1, message: "this line is not UTF-8 and was read as Windows-1252; if a name looks wrong, save the file as UTF-8"}}
 		}
 	}
 	f.Text = strings.Join(lines, "\n")
+}
+
+// fromMixed keeps the UTF-8 in a line, and reads its other bytes as Windows-1252.
+func fromMixed(line string) string {
+	var b strings.Builder
+	for line != "" {
+		r, size := utf8.DecodeRuneInString(line)
+		if r == utf8.RuneError && size == 1 {
+			r = charmap.Windows1252.DecodeByte(line[0])
+		}
+		b.WriteRune(r)
+		line = line[size:]
+	}
+	return b.String()
 }
 
 func toUTF8(from encoding.Encoding, data []byte) []byte {

@@ -39,7 +39,8 @@ type File struct {
 	Format int
 
 	problems, warnings []problem
-	tables             []*Table // those that were asked for
+	tables             []*Table     // those that were asked for
+	guessed            map[int]bool // lines that were not UTF-8
 }
 
 // Read opens a file whose format must lie between 1 and newest. what names the
@@ -85,7 +86,7 @@ func Parse(name string, data []byte, what string, newest int) (*File, error) {
 }
 
 func (f *File) refuse(line int, message string) error {
-	return fault.Inputf("%s", f.show(problem{line: line, message: message}))
+	return fault.Inputf("%s", f.show(f.blameEncoding(problem{line: line, message: message})))
 }
 
 // Quote returns s as a TOML string that Value.Text accepts.

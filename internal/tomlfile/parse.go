@@ -151,6 +151,7 @@ var (
 		line *regexp.Regexp
 		hint string
 	}{
+		{regexp.MustCompile("^\\s*```"), "remove the ``` lines that were copied with the text"},
 		{regexp.MustCompile(`^[^#]*[“”„‘’]`), `use a pair of straight quotes, "like this"`},
 		{regexp.MustCompile(`^[^#]*"[^"]*\\`), `write a Windows path in single quotes, or with / for \`},
 		{regexp.MustCompile(`^[^"#']*("[^"]*"[^"#']*)*"[^"]*$`), "close the quotes"},

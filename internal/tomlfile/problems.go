@@ -59,10 +59,22 @@ func (f *File) Err() error {
 	}
 	// A misspelt key is one mistake, not an unknown key and a missing one.
 	noted := slices.DeleteFunc(slices.Clone(f.problems), func(p problem) bool { return explained[p.value] })
-	if lines := f.list(append(noted, unknown...), unlisted); lines != nil {
+	noted = append(noted, unknown...)
+	for i := range noted {
+		noted[i] = f.blameEncoding(noted[i])
+	}
+	if lines := f.list(noted, unlisted); lines != nil {
 		return fault.Inputf("%s", strings.Join(lines, "\n"))
 	}
 	return nil
+}
+
+// blameEncoding adds the likely cause to an error on a line in an unknown code page.
+func (f *File) blameEncoding(p problem) problem {
+	if f.guessed[p.line] {
+		p.message += " (this line is not UTF-8 and may have been misread: first save the file as UTF-8)"
+	}
+	return p
 }
 
 func (f *File) list(problems []problem, unlisted int) []string {
