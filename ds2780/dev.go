@@ -75,7 +75,7 @@ func (d *Dev) String() string { return "DS2780 " + onewire.FormatROM(d.chip.Addr
 // resultLayout gives offsets from STATUS, where the read starts.
 var resultLayout = func() agree.Layout {
 	layout := agree.Layout{Undefined: map[int]byte{
-		regStatus - regStatus:          ^byte(statusBits),
+		0:                              ^byte(statusBits),
 		regTemperature + 1 - regStatus: 0x1F,
 		regVoltage + 1 - regStatus:     0x1F,
 		regACRL + 1 - regStatus:        0x0F,

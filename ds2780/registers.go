@@ -59,7 +59,6 @@ const (
 const (
 	bitUserLocked   = 1 << 0
 	bitParamsLocked = 1 << 1
-	bitLockArmed    = 1 << 6
 	bitCopying      = 1 << 7
 )
 

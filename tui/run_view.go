@@ -10,6 +10,7 @@ import (
 	"github.com/charmbracelet/x/ansi"
 
 	"github.com/gaugebench/gaugebench/bench"
+	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
@@ -61,7 +62,7 @@ func (s runScreen) status() string {
 	}
 	soc, flags := 0.0, "-"
 	if g := s.sample.Gauge; g != nil {
-		soc, flags = float64(g.RARC)/100, g.Status.String()
+		soc, flags = float64(g.RARC)/100, (g.Status &^ ds2780.PORF).String()
 	}
 	return strings.Join([]string{
 		spread(titleStyle.Render("gaugebench: "+text.Line(s.opts.Title)), badge, s.width),

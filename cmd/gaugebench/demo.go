@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/internal/demo"
+	"github.com/gaugebench/gaugebench/internal/station"
 )
 
 func newDemo(a *app) *cobra.Command {
@@ -31,6 +32,6 @@ func newDemo(a *app) *cobra.Command {
 			return cmp.Or(err, a.emit(merged(result, object{"eeprom": d.Programmed, "calibration": gainJSON(d.Calibrated)})))
 		},
 	}
-	cmd.Flags().Uint64Var(&d.Seed, "seed", 1, "picks the simulated pack and its imperfections")
+	cmd.Flags().Uint64Var(&d.Seed, "seed", station.DefaultSeed, "picks the simulated pack and its imperfections")
 	return cmd
 }

@@ -49,7 +49,7 @@ func newSimReset(a *app) *cobra.Command {
 			return a.emit(object{"cell": cell.Name, "state": path, "simulated": true})
 		},
 	}
-	cmd.Flags().Uint64Var(&seed, "seed", 1, "picks the pack's ROM and imperfections")
+	cmd.Flags().Uint64Var(&seed, "seed", station.DefaultSeed, "picks the pack's ROM and imperfections")
 	quantityFlag(cmd, &soc, units.ParsePercent, "soc", "100%", "how full the cell is, as a `percentage`")
 	quantityFlag(cmd, &health, units.ParsePercent, "health", "100%", "the `percentage` of its capacity that the cell still has")
 	return cmd

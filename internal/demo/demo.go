@@ -72,6 +72,8 @@ func (d *Demo) prepare(ctx context.Context, s *station.Station, cell *profiles.C
 	if err != nil {
 		return err
 	}
+	// So that the log does not open with the calibration current still in the gauge.
+	clock.Pause(s.Clock, 2*ds2780.ConversionTime)
 	c := d.Calibrated
 	say("Calibrated RSGAIN from %04X to %04X: gain error %+.2f %% before, %+.2f %% after.", uint16(c.Before), uint16(c.After), c.ErrorBefore, c.ErrorAfter)
 	return nil

@@ -17,8 +17,12 @@ import (
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
-// DefaultCell names the cell that the virtual rig holds at first.
-const DefaultCell = "lishen-sp0405ac"
+// The pack that the virtual rig holds at first. Its sense resistor is far
+// enough off for calibration to show.
+const (
+	DefaultCell = "lishen-sp0405ac"
+	DefaultSeed = 2
+)
 
 // Pack returns the usual virtual pack for a cell: fully charged, with a 2 % sense resistor.
 func Pack(cell *profiles.Cell, seed uint64) rig.PackSpec {
@@ -66,7 +70,7 @@ func (d savedRig) load(c clock.Clock) (*rig.Rig, *profiles.Cell, error) {
 		if err != nil {
 			return nil, nil, err
 		}
-		return rig.New(c, Pack(cell, 1)), cell, nil
+		return rig.New(c, Pack(cell, DefaultSeed)), cell, nil
 	}
 	name := d.cell()
 	if _, err := os.Stat(name); err != nil {

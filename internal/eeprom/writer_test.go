@@ -1,0 +1,73 @@
+package eeprom_test
+
+import (
+	"errors"
+	"os"
+	"path/filepath"
+	"testing"
+
+	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/internal/eeprom"
+	"github.com/gaugebench/gaugebench/internal/rig"
+	"github.com/gaugebench/gaugebench/internal/rig/rigtest"
+)
+
+const thesisHex = "1340D7DC8007290514A0374C572C2C422C210B161637"
+
+func writerOn(t testing.TB) (*rigtest.Bench, eeprom.Writer, eeprom.Edit) {
+	b := rigtest.New(t, rig.PackSpec{Seed: 3})
+	w := eeprom.Writer{Gauge: b.Gauge, DataDir: t.TempDir(), Clock: b.Clock, Simulated: true}
+	return b, w, func(m *ds2780.Memory) error { return b.Cell.Apply(&m.Params) }
+}
+
+func TestAWriteLeavesABackupOfWhatWasThere(t *testing.T) {
+	b, w, edit := writerOn(t)
+	before, err := b.Gauge.Stored()
+	rigtest.Must(t, err)
+	result, err := w.Apply(edit)
+	rigtest.Must(t, err)
+	backup, saved, err := eeprom.LoadBackup(result.Backup)
+	if err != nil || saved != before || !backup.Simulated || !result.Changed || !result.Verified {
+		t.Errorf("%+v saved %+v: %v", result, backup, err)
+	}
+	if again, err := w.Apply(edit); err != nil || again.Changed || !again.Verified || again.Backup != "" {
+		t.Errorf("the second write gave %+v, %v", again, err)
+	}
+}
+
+func TestNothingIsWrittenWithoutLeave(t *testing.T) {
+	for name, adjust := range map[string]func(*eeprom.Writer){
+		"dry run":  func(w *eeprom.Writer) { w.DryRun = true },
+		"declined": func(w *eeprom.Writer) { w.Confirm = func(string) error { return errors.New("no") } },
+		"no room for a backup": func(w *eeprom.Writer) {
+			rigtest.Must(t, os.WriteFile(filepath.Join(w.DataDir, "backups"), nil, 0o644))
+		},
+	} {
+		b, w, edit := writerOn(t)
+		adjust(&w)
+		result, err := w.Apply(edit)
+		if (err == nil) != w.DryRun || result.Changed || result.Verified || b.Truth().Gauge.Copies != 0 {
+			t.Errorf("%s: %+v, %v", name, result, err)
+		}
+	}
+}
+
+func TestAFormat1BackupOpens(t *testing.T) {
+	_, m, err := eeprom.LoadBackup("testdata/backup-format1.json")
+	if err != nil || m.Params.Model().String() != thesisHex || m.Params.Gain() != 0x042C || m.Params.Bias() != -2 || string(m.User[:7]) != "SN-0001" {
+		t.Errorf("got %X, %v", m.Params, err)
+	}
+}
+
+func TestPastedBytes(t *testing.T) {
+	for _, pasted := range []string{thesisHex, "0x13,0x40 d7:dc 8007-2905 14a0374c572c2c422c210b161637", "00FE" + thesisHex + "042C00"} {
+		if model, err := eeprom.ParseModel(pasted); err != nil || model.String() != thesisHex {
+			t.Errorf("%s: %v, %v", pasted, model, err)
+		}
+	}
+	for _, bad := range []string{"1340", "134", "13 4G"} {
+		if _, err := eeprom.ParseModel(bad); err == nil {
+			t.Errorf("%s was accepted", bad)
+		}
+	}
+}
