@@ -22,9 +22,11 @@ type PackSpec struct {
 	ShuntTolerance float64
 	// Used is the share of the charge that is gone, and Worn that of the capacity.
 	Used, Worn float64
+	// GaugeOnly leaves out the DS2436.
+	GaugeOnly bool
 }
 
-// pack is a cell, a sense resistor and a gauge.
+// pack is a cell, a sense resistor, a gauge and perhaps a monitor.
 type pack struct {
 	Seed        uint64          `json:"seed"`
 	ROM         periph.Address  `json:"rom"`
@@ -32,6 +34,7 @@ type pack struct {
 	ShuntOhms   float64         `json:"shunt_ohm"` // at 25 °C
 	ShuntTempco float64         `json:"shunt_tempco"`
 	Gauge       ds2780sim.State `json:"gauge"` // only when saved
+	Monitor     *monitor        `json:"monitor,omitempty"`
 
 	chip *ds2780sim.Chip
 }
@@ -66,6 +69,9 @@ func newPack(spec PackSpec) *pack {
 	p.chip.Preset(rsnspAddress, byte(min(math.MaxUint8, math.Round(1/nominal))))
 	count := uint16(min(math.MaxUint16, units.MilliAmpHours(spec.Model.RatedCapacity)*(1-spec.Used)*nominal/acrStepMilliVoltHours))
 	p.chip.Preset(acrAddress, byte(count>>8), byte(count))
+	if !spec.GaugeOnly {
+		p.Monitor = newMonitor(spec.Seed)
+	}
 	return p
 }
 

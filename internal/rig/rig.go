@@ -12,6 +12,7 @@ import (
 
 	"github.com/gaugebench/gaugebench/ds2780/ds2780sim"
 	"github.com/gaugebench/gaugebench/internal/clock"
+	"github.com/gaugebench/gaugebench/onewire/ds2436/ds2436sim"
 	"github.com/gaugebench/gaugebench/onewire/wiresim"
 )
 
@@ -51,15 +52,28 @@ func assemble(c clock.Clock, p *pack, rested time.Duration) *Rig {
 func (r *Rig) ROM() periph.Address { return r.pack.ROM }
 
 // Seat connects the pack to the 1-Wire line.
-func (r *Rig) Seat() { r.Line.Attach(r.pack.ROM, gaugePins{r}) }
+func (r *Rig) Seat() {
+	r.Line.Attach(r.pack.ROM, gaugePins{r})
+	if m := r.pack.Monitor; m != nil {
+		r.Line.Attach(m.ROM, monitorPins{r})
+	}
+}
 
 // Pull disconnects the pack from the 1-Wire line.
-func (r *Rig) Pull() { r.Line.Detach(r.pack.ROM) }
+func (r *Rig) Pull() {
+	r.Line.Detach(r.pack.ROM)
+	if m := r.pack.Monitor; m != nil {
+		r.Line.Detach(m.ROM)
+	}
+}
 
-// CutPower takes the supply from the gauge for a moment.
+// CutPower takes the supply from the pack's chips for a moment.
 func (r *Rig) CutPower() {
 	defer r.enter()()
 	r.pack.chip.PowerCycle()
+	if m := r.pack.Monitor; m != nil {
+		m.chip.PowerCycle()
+	}
 }
 
 // Truth is what no procedure may see: the real state of the bench.
@@ -68,16 +82,21 @@ type Truth struct {
 	SOC                  float64 // from 0 to 1
 	LoadOn, SourceOn     bool
 	Gauge                ds2780sim.State
+	Monitor              ds2436sim.State // zero if the pack has no DS2436
 }
 
 // Truth returns the real state of the bench, for tests to judge by.
 func (r *Rig) Truth() Truth {
 	defer r.enter()()
 	now := r.solve()
-	return Truth{
+	truth := Truth{
 		Volts: now.cellVolts, Amps: now.amps, Celsius: r.pack.Cell.Celsius, SOC: r.pack.Cell.soc(),
 		LoadOn: r.load.on, SourceOn: r.source.on, Gauge: r.pack.chip.State(),
 	}
+	if m := r.pack.Monitor; m != nil {
+		truth.Monitor = m.chip.State()
+	}
+	return truth
 }
 
 // enter locks the rig and brings it up to the present. It returns the unlock.
@@ -89,6 +108,9 @@ func (r *Rig) enter() (leave func()) {
 		r.now = r.now.Add(step)
 		now := r.solve()
 		r.pack.chip.Advance(step, ds2780sim.Inputs{Volts: now.cellVolts, SenseVolts: now.amps * r.pack.shunt(), Celsius: r.pack.Cell.Celsius})
+		if m := r.pack.Monitor; m != nil {
+			m.chip.Advance(step, ds2436sim.Inputs{Volts: now.cellVolts, Celsius: r.pack.Cell.Celsius})
+		}
 		r.pack.Cell.advance(step.Seconds(), now.amps, now.cellOhms, r.ambient)
 	}
 	return r.mu.Unlock

@@ -7,6 +7,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/safefile"
+	"github.com/gaugebench/gaugebench/onewire/ds2436/ds2436sim"
 )
 
 const stateFormat = 1
@@ -22,6 +23,9 @@ func (r *Rig) Save(path string) error {
 	leave := r.enter()
 	s := state{Format: stateFormat, Saved: time.Now(), Pack: *r.pack}
 	s.Pack.Gauge = r.pack.chip.State()
+	if m := r.pack.Monitor; m != nil {
+		s.Pack.Monitor = &monitor{ROM: m.ROM, State: m.chip.State()}
+	}
 	leave()
 	return safefile.WriteJSON(path, s)
 }
@@ -35,9 +39,12 @@ func Load(c clock.Clock, path string) (*Rig, error) {
 		return nil, err
 	}
 	p := &s.Pack
-	if !(p.Cell.AmpHours > 0 && p.Cell.Health > 0 && p.ShuntOhms > 0 && p.ROM != 0) {
+	if !(p.Cell.AmpHours > 0 && p.Cell.Health > 0 && p.ShuntOhms > 0 && p.ROM != 0) || p.Monitor != nil && p.Monitor.ROM == 0 {
 		return nil, fault.Inputf("%s holds no usable pack", path)
 	}
 	p.chip = ds2780sim.Restore(p.Gauge, p.Seed)
+	if m := p.Monitor; m != nil {
+		m.chip = ds2436sim.New(m.State)
+	}
 	return assemble(c, p, min(longestRest, max(shortestRest, time.Since(s.Saved)))), nil
 }
