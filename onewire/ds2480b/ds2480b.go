@@ -1,7 +1,6 @@
 package ds2480b
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"sync"
@@ -10,9 +9,9 @@ import (
 	"periph.io/x/conn/v3/onewire"
 
 	"github.com/gaugebench/gaugebench/internal/clock"
-	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/serialport"
 	"github.com/gaugebench/gaugebench/onewire/internal/buserr"
+	"github.com/gaugebench/gaugebench/onewire/internal/serialhost"
 )
 
 // Dev is an adapter and the bus behind it. It is safe for concurrent use.
@@ -32,16 +31,7 @@ var _ onewire.BusCloser = (*Dev)(nil)
 
 // Open finds the adapter on a serial port such as /dev/ttyUSB0 or COM3.
 func Open(portName string) (*Dev, error) {
-	port, err := serialport.Open(portName, baud)
-	if err != nil {
-		return nil, err
-	}
-	d, err := New(port, clock.Real{})
-	if err != nil {
-		_ = port.Close() // the first error is the one that explains
-		return nil, err
-	}
-	return d, nil
+	return serialhost.Open(portName, nil, New)
 }
 
 // New finds the adapter on an open port, whatever state it was left in. If it
@@ -71,7 +61,7 @@ func (d *Dev) Close() error {
 // The chips may have acted on a transaction that fails, so Tx never repeats one.
 func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
 	if power == onewire.StrongPullup {
-		return fault.Inputf("%s: this driver gives no strong pull-up; power the chip from its own supply pin", d)
+		return buserr.NoStrongPullup(d.String())
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
@@ -116,28 +106,18 @@ func (d *Dev) transfer(w, r []byte) error {
 }
 
 func (d *Dev) checkEcho(sent, echo []byte) error {
-	for i := range sent {
-		if echo[i] == sent[i] {
-			continue
-		}
+	err := buserr.CheckEcho(d, sent, echo)
+	if err != nil {
 		d.inStep = false // noise on the bus and a slipped reply look alike
-		symptom := "the line garbled a byte"
-		switch len(echo) {
-		case bytes.Count(echo, []byte{0x00}):
-			symptom = "the line reads all zeros"
-		case bytes.Count(echo, []byte{0xFF}):
-			symptom = "the line reads all ones"
-		}
-		return buserr.Garbled(d.String(), "%s (sent %02X, saw %02X)", symptom, sent[i], echo[i])
 	}
-	return nil
+	return err
 }
 
 // reset sends a reset pulse and requires a presence pulse. Nothing has reached
 // the chips yet, so an adapter found out of step gets a second chance.
 func (d *Dev) reset() error {
 	result, err := d.resetPulse()
-	if isRetryable(err) {
+	if buserr.IsRetryable(err) {
 		result, err = d.resetPulse()
 	}
 	switch {
@@ -189,9 +169,4 @@ func (d *Dev) exchange(n int) ([]byte, error) {
 		err = buserr.Retryable(err)
 	}
 	return nil, err
-}
-
-func isRetryable(err error) bool {
-	var busErr onewire.BusError
-	return errors.As(err, &busErr) && busErr.BusError()
 }

@@ -35,12 +35,6 @@ const (
 	resultNobody   = 0x03
 )
 
-// Commands to the chips on the bus.
-const (
-	cmdSearchROM   = 0xF0
-	cmdAlarmSearch = 0xEC
-)
-
 const (
 	// maxChunk is the most bus bytes sent before their replies are collected.
 	maxChunk = 64

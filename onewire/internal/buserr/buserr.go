@@ -3,6 +3,8 @@
 package buserr
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
 
 	"periph.io/x/conn/v3/onewire"
@@ -51,3 +53,32 @@ func Garbled(bus, format string, a ...any) error {
 
 // Retryable marks a passing fault of the adapter as one worth another try.
 func Retryable(err error) error { return retryable{fault.As(fault.Hardware, err)} }
+
+// IsRetryable reports whether another try may cure err.
+func IsRetryable(err error) bool {
+	var busErr onewire.BusError
+	return errors.As(err, &busErr) && busErr.BusError()
+}
+
+// CheckEcho compares the bytes written with what the line showed meanwhile.
+func CheckEcho(bus fmt.Stringer, sent, echo []byte) error {
+	for i := range sent {
+		if echo[i] == sent[i] {
+			continue
+		}
+		symptom := "the line garbled a byte"
+		switch len(echo) {
+		case bytes.Count(echo, []byte{0x00}):
+			symptom = "the line reads all zeros"
+		case bytes.Count(echo, []byte{0xFF}):
+			symptom = "the line reads all ones"
+		}
+		return Garbled(bus.String(), "%s (sent %02X, saw %02X)", symptom, sent[i], echo[i])
+	}
+	return nil
+}
+
+// NoStrongPullup refuses a transaction that would power a chip from the line.
+func NoStrongPullup(bus string) error {
+	return fault.Inputf("%s: this driver gives no strong pull-up; power the chip from its own supply pin", bus)
+}
