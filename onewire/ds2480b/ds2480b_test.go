@@ -16,6 +16,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/serialport"
 	"github.com/gaugebench/gaugebench/onewire/ds2480b"
 	"github.com/gaugebench/gaugebench/onewire/ds2480b/ds2480bsim"
+	"github.com/gaugebench/gaugebench/onewire/internal/conformance"
 	"github.com/gaugebench/gaugebench/onewire/wiresim"
 )
 
@@ -135,33 +136,13 @@ func TestSearchIsWholeOrFails(t *testing.T) {
 	}
 }
 
-func TestAlarmSearchThatNobodyAnswers(t *testing.T) {
-	s := newStand(t)
-	s.line.Attach(gauge, nil)
-	if got, err := s.Search(true); len(got) != 0 || err != nil {
-		t.Errorf("found %X, %v", got, err)
-	}
+func TestConformance(t *testing.T) {
+	conformance.Run(t, conformance.Serial(ds2480bsim.New, ds2480b.New))
 }
 
 func is[T any](err error) bool {
 	var target T
 	return errors.As(err, &target) && fault.KindOf(err) == fault.Hardware
-}
-
-func TestLineFaultsHavePeriphTypes(t *testing.T) {
-	s := newStand(t)
-	for defect, typed := range map[wiresim.Fault]func(error) bool{
-		wiresim.NoFault:    is[onewire.NoDevicesError],
-		wiresim.Short:      is[onewire.ShortedBusError],
-		wiresim.StuckZeros: is[onewire.BusError],
-		wiresim.StuckOnes:  is[onewire.BusError],
-	} {
-		s.line.SetFault(defect)
-		_, searchErr := s.Search(false)
-		if err := s.Tx([]byte{0xCC}, nil, onewire.WeakPullup); !typed(err) || !typed(searchErr) {
-			t.Errorf("fault %v: Tx gave %v; Search gave %v", defect, err, searchErr)
-		}
-	}
 }
 
 func TestRecoveryFromAGlitchAtEveryByte(t *testing.T) {
