@@ -13,14 +13,15 @@ import (
 )
 
 // Open opens a port such as /dev/ttyUSB0 or COM3. DTR and RTS are left on,
-// since some adapters are powered by them.
+// since some adapters are powered by them. Until it is closed or this process
+// ends, a second Open fails, under any name of the port and for any user.
 func Open(name string, baud int) (Port, error) {
 	shown := text.Line(name)
 	if err := checkBaud(shown, baud); err != nil {
 		return nil, err
 	}
 	// Asking for the modem lines by name would fail on a pseudo-terminal.
-	raw, err := serial.Open(name, mode(baud))
+	raw, err := openExclusive(name, mode(baud))
 	if err != nil {
 		return nil, explainOpen(shown, runtime.GOOS, err)
 	}
@@ -31,7 +32,15 @@ func mode(baud int) *serial.Mode {
 	return &serial.Mode{BaudRate: baud, DataBits: 8, Parity: serial.NoParity, StopBits: serial.OneStopBit}
 }
 
+// heldBy is a busy port whose user is known.
+type heldBy string
+
+func (h heldBy) Error() string { return string(h) + " is using it" }
+
 func explainOpen(name, goos string, err error) error {
+	if holder, ok := errors.AsType[heldBy](err); ok {
+		return fault.Hardwaref("serial port %s is busy: %w; wait for that to end, or stop it", name, holder)
+	}
 	switch {
 	case hasCode(err, serial.PortNotFound), errors.Is(err, fs.ErrNotExist),
 		errors.Is(err, syscall.ENODEV), errors.Is(err, syscall.ENXIO):
