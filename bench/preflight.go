@@ -6,6 +6,7 @@ import (
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
+	"github.com/gaugebench/gaugebench/internal/eeprom"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/runlog"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -33,7 +34,7 @@ func (r *run) preflight() error {
 	}
 	opts := ds2780.Opts{Clock: r.clock}
 	if cell := r.cell(); cell != nil {
-		opts.SenseResistor = cell.Model.SenseResistor
+		opts.SenseResistor = cell.Model.Scale()
 	}
 	var err error
 	if r.gauge, err = ds2780.Find(r.Station.Bus, r.ROM, &opts); err != nil {
@@ -117,6 +118,7 @@ func (r *run) checkModel(held ds2780.Params) error {
 		return nil
 	}
 	r.manifest.Cell = cell.Name
+	r.manifest.Notes = append(r.manifest.Notes, eeprom.Doubts(cell.Model, held)...)
 	wanted := held
 	if err := cell.Apply(&wanted); err != nil {
 		return err

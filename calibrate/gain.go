@@ -7,6 +7,7 @@ import (
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/internal/eeprom"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
@@ -35,8 +36,6 @@ const (
 	leastSenseVolts = 1.6e-3
 	// The converter ends at 51.2 mV, and the gain may be some percent high.
 	mostSenseVolts = 46e-3
-	// Further than this from the factory's gain is another resistor, not tolerance.
-	widestCorrection = 0.08
 )
 
 // Gain measures at no current and at a reference current, so that the gauge's
@@ -80,7 +79,7 @@ func Gain(ctx context.Context, s Setup, opts GainOptions) (GainResult, error) {
 		return r, err
 	}
 	r.ErrorBefore = 100 * (before - 1)
-	gain, err := corrected(stored.Params, before, s.Model.SenseResistor)
+	gain, err := corrected(stored.Params, before, s.Model)
 	if err != nil {
 		return r, err
 	}
@@ -137,16 +136,11 @@ func slope(zero, loaded point, asked physic.ElectricCurrent) (float64, error) {
 }
 
 // corrected returns the gain that cancels a ratio of reported to true current.
-func corrected(p ds2780.Params, ratio float64, nominal physic.ElectricResistance) (ds2780.Gain, error) {
-	wanted := p.Gain().Factor() / ratio
-	// Relatives of the DS2780 keep other things where it has its factory gain.
-	factory := p.FactoryGain().Factor()
-	if math.Abs(factory-1) > 0.1 {
-		factory = 1
-	}
-	if !(math.Abs(wanted/factory-1) <= widestCorrection) {
+func corrected(p ds2780.Params, ratio float64, m ds2780.Model) (ds2780.Gain, error) {
+	wanted, nominal := p.Gain().Factor()/ratio, eeprom.NominalGain(m, p)
+	if !(math.Abs(wanted/nominal-1) <= eeprom.WidestCorrection) {
 		return 0, fault.Failedf("the sense resistor measures about %s, not the %s expected; check the part and the cell profile. The gain was not changed",
-			units.FormatResistance(units.FromOhms(units.Round(units.Ohms(nominal)*factory/wanted, 4))), units.FormatResistance(nominal))
+			units.FormatResistance(units.FromOhms(units.Round(units.Ohms(m.SenseResistor)*nominal/wanted, 4))), units.FormatResistance(m.SenseResistor))
 	}
 	return ds2780.NewGain(wanted)
 }

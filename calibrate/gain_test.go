@@ -46,7 +46,7 @@ func trueGainError(t *testing.T, b *rigtest.Bench) float64 {
 func TestTheThesissCalibration(t *testing.T) {
 	var p ds2780.Params
 	p.SetGain(0x041B) // 1.02637
-	if gain, err := corrected(p, 29.53/30, 220*physic.MilliOhm); gain != 0x042C || err != nil {
+	if gain, err := corrected(p, 29.53/30, rigtest.Cell(t).Model); gain != 0x042C || err != nil {
 		t.Errorf("got %v, %v", gain, err)
 	}
 }

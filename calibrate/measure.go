@@ -69,7 +69,7 @@ func (s *Setup) measure(ctx context.Context, current physic.ElectricCurrent, con
 		if err != nil {
 			return p, err
 		}
-		p.gauge = append(p.gauge, units.Volts(reading.SenseVoltage)/units.Ohms(s.Model.SenseResistor))
+		p.gauge = append(p.gauge, units.Volts(reading.SenseVoltage)/units.Ohms(s.Model.Scale()))
 		p.reference = append(p.reference, units.Amps(reference))
 	}
 	return p, nil

@@ -21,7 +21,7 @@ const ConversionTime = 3515 * time.Millisecond
 
 // Opts holds the settings of a Dev. The zero value is usable.
 type Opts struct {
-	// SenseResistor scales currents and charges. Zero takes it from RSNSP.
+	// SenseResistor scales currents and charges; see Model.Scale. Zero takes it from RSNSP.
 	SenseResistor physic.ElectricResistance
 	// Clock serves the driver's waits. Nil is the machine's clock.
 	Clock clock.Clock
@@ -100,8 +100,19 @@ func (d *Dev) Read() (Reading, error) {
 			return Reading{}, d.wrap(err)
 		}
 	}
-	var r results
-	err := d.reads.Read(r[regStatus:], resultLayout, func(b []byte) error {
+	r, err := d.readResults()
+	if err != nil {
+		return Reading{}, d.wrap(err)
+	}
+	sense := d.sense
+	if sense == 0 && d.conductance != 0 {
+		sense = units.FromOhms(1 / float64(d.conductance))
+	}
+	return r.decode(sense, d.conductance), nil
+}
+
+func (d *Dev) readResults() (r results, err error) {
+	err = d.reads.Read(r[regStatus:], resultLayout, func(b []byte) error {
 		if err := d.read(regStatus, b); err != nil {
 			return err
 		}
@@ -111,14 +122,7 @@ func (d *Dev) Read() (Reading, error) {
 		}
 		return agree.Alive(b)
 	})
-	if err != nil {
-		return Reading{}, d.wrap(err)
-	}
-	sense := d.sense
-	if sense == 0 && d.conductance != 0 {
-		sense = units.FromOhms(1 / float64(d.conductance))
-	}
-	return r.decode(sense, d.conductance), nil
+	return r, err
 }
 
 func (d *Dev) read(addr byte, b []byte) error { return d.chip.Tx([]byte{cmdRead, addr}, b) }

@@ -15,7 +15,7 @@ import (
 // where that costs accuracy. Nothing is wrapped or clamped: the error joins a
 // *FieldError for each value that does not fit.
 func (m Model) Encode() (ModelBytes, []string, error) {
-	e := modelEncoder{model: m, ohms: units.Ohms(m.SenseResistor)}
+	e := modelEncoder{model: m, ohms: units.Ohms(m.Scale())}
 	e.putVoltages()
 	// Every other register is scaled by the resistor, and the curves by FULL40.
 	if e.putConductance() {

@@ -12,7 +12,7 @@ import (
 func modelWarnings(m Model, b ModelBytes) []string {
 	// A threshold may be further off than a capacity, which scales every result.
 	const capacityTolerance, thresholdTolerance = 0.005, 0.05
-	ohms := units.Ohms(m.SenseResistor)
+	ohms := units.Ohms(m.Scale())
 	coarse := func(f modelField, value, tolerance float64) string {
 		stored := f.stored(b, ohms)
 		if math.Abs(stored/value-1) <= tolerance {
@@ -49,8 +49,11 @@ func conductanceWarning(m Model, b ModelBytes, tolerance float64) string {
 		return ""
 	}
 	stored := units.FormatResistance(units.FromOhms(1 / siemens))
+	if m.MatchRSNSP {
+		return fmt.Sprintf("with match_rsnsp every register is encoded for %s, so the pack reads %s until its gain is calibrated", stored, percentOff(ratio))
+	}
 	return fmt.Sprintf("RSNSP holds whole siemens, so %s is stored as %s and the chip's own RAAC and RSAC read %s; "+
-		"correct for that wherever they are read, or use a sense resistor of %s",
+		"gaugebench corrects what it shows, but for other readers set match_rsnsp = true or use a sense resistor of %s",
 		units.FormatResistance(m.SenseResistor), stored, percentOff(ratio), stored)
 }
 

@@ -16,6 +16,9 @@ const MilliAmpereHour = units.MilliAmpereHour
 type Model struct {
 	RatedCapacity Charge
 	SenseResistor physic.ElectricResistance
+	// MatchRSNSP encodes every register for 1/RSNSP and leaves the difference
+	// from SenseResistor to the gain. The pack is wrong until it is calibrated.
+	MatchRSNSP bool
 
 	// The cell is full above FullVoltage once charging has fallen below FullCurrent.
 	FullVoltage physic.ElectricPotential
@@ -28,6 +31,15 @@ type Model struct {
 
 	// Curves holds the points at 0, 10, 20, 30 and 40 °C.
 	Curves [5]CurvePoint
+}
+
+// Scale returns the resistance that turns the chip's registers into amperes:
+// the sense resistor or, with MatchRSNSP, 1/RSNSP.
+func (m Model) Scale() physic.ElectricResistance {
+	if siemens, err := conductanceOf(m.SenseResistor); m.MatchRSNSP && err == nil {
+		return units.FromOhms(1 / float64(siemens))
+	}
+	return m.SenseResistor
 }
 
 // CurvePoint gives the charge in the cell at one temperature, counted from the

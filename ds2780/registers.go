@@ -10,6 +10,7 @@ const (
 	cmdRead   = 0x69
 	cmdWrite  = 0x6C
 	cmdCopy   = 0x48
+	cmdLock   = 0x6A
 	cmdRecall = 0xB8 // zeroes the cycle counter of a DS2436, hence always Match ROM
 )
 
@@ -59,6 +60,7 @@ const (
 const (
 	bitUserLocked   = 1 << 0
 	bitParamsLocked = 1 << 1
+	bitLockArmed    = 1 << 6
 	bitCopying      = 1 << 7
 )
 

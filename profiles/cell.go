@@ -77,6 +77,9 @@ func readCell(f *tomlfile.File) (*Cell, error) {
 		EmptyCurrent:  field("EmptyCurrent", empty.Get("current")).Current(),
 		Curves:        curves.points(),
 	}
+	if match := f.Get("match_rsnsp"); match.Present() {
+		c.Model.MatchRSNSP = match.Bool()
+	}
 	if chip := f.Get("chip"); chip.Present() {
 		c.chip = readChip(chip.Table())
 	}

@@ -48,6 +48,9 @@ func (c *Cell) write(digits int) []byte {
 	}
 	quantity("rated_capacity", units.MilliAmpHours(m.RatedCapacity), "mAh")
 	quantity("sense_resistor", units.Ohms(m.SenseResistor)*1e3, "mΩ")
+	if m.MatchRSNSP {
+		b.WriteString("match_rsnsp = true\n")
+	}
 	b.WriteString("\n[full_detect]\n")
 	quantity("voltage", units.Volts(m.FullVoltage), "V")
 	quantity("current", units.MilliAmps(m.FullCurrent), "mA")

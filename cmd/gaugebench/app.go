@@ -8,6 +8,7 @@ import (
 
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/probe"
 	"github.com/gaugebench/gaugebench/internal/station"
 	"github.com/gaugebench/gaugebench/onewire"
 	"github.com/gaugebench/gaugebench/profiles"
@@ -16,11 +17,13 @@ import (
 // app holds the common flags, and opens what they name.
 type app struct {
 	console
-	bus, rom, station, cell, data string
-	dryRun                        bool
-	speed                         float64
+	bus, rom, station, cell, data, tracePath string
+	dryRun                                   bool
+	speed                                    float64
 
+	command []string       // as typed
 	address periph.Address // --rom, or zero
+	trace   *traceFile
 }
 
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
@@ -38,7 +41,10 @@ func (a *app) begin() (err error) {
 			return err
 		}
 	}
-	return nil
+	if a.tracePath != "" {
+		a.trace, err = createTrace(a.tracePath, a.command)
+	}
+	return err
 }
 
 func (a *app) dataDir() (string, error) {
@@ -78,6 +84,7 @@ type session struct {
 type need struct {
 	instruments bool
 	live        bool // it is watched on a full screen
+	endless     bool // it runs until stopped, so the rig keeps to real time
 	quiet       bool // its own output says that it is simulated
 }
 
@@ -88,7 +95,8 @@ func (a *app) onBench(n need, work func(session) error) (err error) {
 		return err
 	}
 	s, err := station.Open(station.Request{
-		Bus: a.bus, Station: a.station, DataDir: dir, Instruments: n.instruments, ReadOnly: a.dryRun, Speed: a.rigSpeed(n.live),
+		Bus: a.bus, Station: a.station, DataDir: dir, Instruments: n.instruments, ReadOnly: a.dryRun, Speed: a.rigSpeed(n),
+		Trace: a.trace.writer(),
 	})
 	if err != nil {
 		return err
@@ -100,9 +108,12 @@ func (a *app) onBench(n need, work func(session) error) (err error) {
 	return work(session{s, dir})
 }
 
-func (a *app) rigSpeed(live bool) float64 {
+func (a *app) rigSpeed(n need) float64 {
 	const watchable = 1000
-	if a.speed == 0 && live {
+	switch {
+	case a.speed == 0 && n.endless:
+		return 1
+	case a.speed == 0 && n.live:
 		return watchable
 	}
 	return a.speed
@@ -122,7 +133,17 @@ func (a *app) onGauge(n need, cell *profiles.Cell, work func(session, *ds2780.De
 func (s session) gaugeOpts(cell *profiles.Cell) *ds2780.Opts {
 	opts := &ds2780.Opts{Clock: s.Clock}
 	if cell != nil {
-		opts.SenseResistor = cell.Model.SenseResistor
+		opts.SenseResistor = cell.Model.Scale()
 	}
 	return opts
+}
+
+func (a *app) probe(s session, cell *profiles.Cell) probe.Probe {
+	return probe.Probe{Bus: s.Bus, ROM: a.address, SenseResistor: s.gaugeOpts(cell).SenseResistor, Clock: s.Clock}
+}
+
+// about adds to a result which chip it is about, and whether that is real.
+func (s session) about(chip interface{ ROM() periph.Address }, keys object) object {
+	keys["rom"], keys["simulated"] = onewire.FormatROM(chip.ROM()), s.Simulated
+	return keys
 }

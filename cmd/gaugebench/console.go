@@ -124,16 +124,21 @@ func (c *console) ask(ctx context.Context, question string) (string, error) {
 
 // confirmWrite shows a difference, and asks whether to write it.
 func (c *console) confirmWrite(ctx context.Context, difference string) error {
-	if c.printf("%s", difference); c.yes {
+	return c.confirm(ctx, difference, "Write this to the chip's EEPROM?")
+}
+
+// confirm shows details, and asks a question that only yes answers.
+func (c *console) confirm(ctx context.Context, details, question string) error {
+	if c.printf("%s", details); c.yes {
 		return nil
 	}
 	if c.json {
-		fmt.Fprint(inert{c.stderr}, difference)
+		fmt.Fprint(inert{c.stderr}, details)
 	}
-	answer, err := c.ask(ctx, "Write this to the chip's EEPROM? [y/N]")
+	answer, err := c.ask(ctx, question+" [y/N]")
 	switch {
 	case errors.Is(err, io.EOF):
-		return fault.Inputf("there is nobody to confirm the write, so nothing was written; give --yes")
+		return fault.Inputf("there is nobody to confirm this, so nothing was written; give --yes")
 	case err == nil && (strings.EqualFold(answer, "y") || strings.EqualFold(answer, "yes")):
 		return nil
 	}

@@ -23,7 +23,7 @@ func newDemo(a *app) *cobra.Command {
 				a.printf("Dry run: the demo would program, calibrate and discharge a simulated pack, and save the run in %s.\n", d.DataDir)
 				return a.emit(object{"dry_run": true, "simulated": true})
 			}
-			d.Speed = a.rigSpeed(a.live())
+			d.Speed, d.Trace = a.rigSpeed(need{live: a.live()}), a.trace.writer()
 			result, err := a.follow(cmd.Context(), "demo", true, d.Run)
 			if result.Dir == "" {
 				return err

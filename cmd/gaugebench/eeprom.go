@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -19,7 +20,7 @@ func newEEPROM(a *app) *cobra.Command {
 		newCompute(a), newDecode(a), newDump(a),
 		newCompare(a, "diff", "Show how the chip's EEPROM differs from a cell profile"),
 		newCompare(a, "verify", "Check that the chip's EEPROM holds a cell profile"),
-		newWrite(a))
+		newWrite(a), newRestore(a), newUserBlock(a), newControl(a), newLock(a))
 }
 
 func (a *app) writer(ctx context.Context, s session, gauge *ds2780.Dev) eeprom.Writer {
@@ -43,6 +44,9 @@ func newDump(a *app) *cobra.Command {
 				m, err := a.writer(cmd.Context(), s, gauge).Read()
 				if err != nil {
 					return err
+				}
+				if relative := eeprom.Relative(m.Params); relative != "" {
+					a.warn(relative)
 				}
 				a.printf("%v\n%sUser block locked: %s. Parameter block locked: %s.\n", gauge, eeprom.RegisterTable(eeprom.Registers(m)), yesNo(m.UserLocked), yesNo(m.ParamsLocked))
 				return a.emit(object{
@@ -85,7 +89,7 @@ func newCompare(a *app, name, short string) *cobra.Command {
 					a.printf("%v\n%s", gauge, eeprom.DiffTable(plan.Differences))
 					err = fault.Failedf("the chip does not hold %s; \"gaugebench eeprom write\" programs it", cell.Name)
 				}
-				return cmp.Or(err, a.emit(object{"rom": onewire.FormatROM(gauge.ROM()), "simulated": s.Simulated, "verified": same, "differences": plan.Differences}))
+				return cmp.Or(err, a.emit(s.about(gauge, object{"verified": same, "differences": plan.Differences})))
 			})
 		},
 	}
@@ -106,15 +110,25 @@ The calibration and CONTROL are kept unless the profile sets them. Nothing is wr
 			}
 			a.warn(cell.Warnings...)
 			return a.onGauge(need{}, cell, func(s session, gauge *ds2780.Dev) error {
-				return a.write(cmd.Context(), s, gauge, withCell(cell), cell.Warnings)
+				return a.write(cmd.Context(), s, gauge, withCell(cell), cell)
 			})
 		},
 	}
 }
 
-// write applies an edit to the EEPROM and reports what happened.
-func (a *app) write(ctx context.Context, s session, gauge *ds2780.Dev, edit eeprom.Edit, warnings []string) error {
-	result, err := a.writer(ctx, s, gauge).Apply(edit)
+// write applies an edit to the EEPROM and reports what happened. cell is the
+// profile being written, if any.
+func (a *app) write(ctx context.Context, s session, gauge *ds2780.Dev, edit eeprom.Edit, cell *profiles.Cell) error {
+	var warnings []string
+	result, err := a.writer(ctx, s, gauge).Apply(func(m *ds2780.Memory) error {
+		err := edit(m)
+		if cell != nil {
+			doubts := eeprom.Doubts(cell.Model, m.Params)
+			a.warn(doubts...)
+			warnings = slices.Concat(cell.Warnings, doubts)
+		}
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -129,5 +143,5 @@ func (a *app) write(ctx context.Context, s session, gauge *ds2780.Dev, edit eepr
 	default:
 		a.printf("Written and verified.\nBackup: %s\n", result.Backup)
 	}
-	return a.emit(merged(result, object{"rom": onewire.FormatROM(gauge.ROM()), "simulated": s.Simulated, "dry_run": a.dryRun, "warnings": list(warnings)}))
+	return a.emit(merged(result, s.about(gauge, object{"dry_run": a.dryRun, "warnings": list(warnings)})))
 }

@@ -48,7 +48,7 @@ func newDecode(a *app) *cobra.Command {
 				return err
 			}
 			if sense == 0 && cell != nil {
-				sense = cell.Model.SenseResistor
+				sense = cell.Model.Scale()
 			}
 			if len(args) > 0 {
 				model, err := eeprom.ParseModel(args[0])

@@ -6,7 +6,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/internal/probe"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
@@ -28,7 +27,8 @@ func newRead(a *app) *cobra.Command {
 				return err
 			}
 			return a.onBench(need{}, func(s session) error {
-				gauges, err := probe.Gauges(s.Bus, a.address, s.gaugeOpts(cell))
+				p := a.probe(s, cell)
+				roms, err := p.Find()
 				if err != nil {
 					return err
 				}
@@ -37,12 +37,11 @@ func newRead(a *app) *cobra.Command {
 						return err
 					}
 					var devices []object
-					for _, gauge := range gauges {
-						reading, err := gauge.Read()
+					for _, rom := range roms {
+						device, err := p.Read(rom)
 						if err != nil {
 							return err
 						}
-						device := probe.Device{ROM: gauge.ROM(), Reading: reading}
 						a.printf("%v\n", device)
 						devices = append(devices, device.JSON())
 					}

@@ -12,7 +12,7 @@ import (
 
 func newRoot(a *app) *cobra.Command {
 	root := group("gaugebench", "Program, calibrate and test battery packs with DS2780 fuel gauges",
-		newDemo(a), newScan(a), newRead(a), newEEPROM(a), newCalibrate(a),
+		newDemo(a), newScan(a), newRead(a), newMonitor(a), newSelfTest(a), newEEPROM(a), newGauge(a), newCalibrate(a),
 		newRun(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newSim(a))
 	root.Long = root.Short + `.
 
@@ -27,7 +27,7 @@ Exit status: 0 done or passed; 1 the pack failed or differs; 2 bad usage or inpu
 	root.PersistentPreRunE = func(*cobra.Command, []string) error { return a.begin() }
 
 	f := root.PersistentFlags()
-	f.StringVar(&a.bus, "bus", "", "the 1-Wire adapter: ds2480b:PORT, or sim")
+	f.StringVar(&a.bus, "bus", "", "the 1-Wire adapter: ds2480b:PORT, uart:PORT, w1[:MASTER], ds2482:I2CBUS[:ADDR[:CHANNEL]], or sim")
 	f.StringVar(&a.rom, "rom", "", "which chip, when there are several")
 	f.StringVar(&a.station, "station", "", "a station `file`, or sim")
 	f.StringVar(&a.cell, "cell", "", "a cell profile's path, or a built-in name")
@@ -36,6 +36,7 @@ Exit status: 0 done or passed; 1 the pack failed or differs; 2 bad usage or inpu
 	f.BoolVar(&a.plain, "plain", false, "print lines instead of a full screen")
 	f.BoolVarP(&a.yes, "yes", "y", false, "do not ask for confirmation")
 	f.BoolVar(&a.dryRun, "dry-run", false, "show what would be done, and change nothing")
+	f.StringVar(&a.tracePath, "trace", "", "record all bus and instrument traffic in this `file`")
 	f.Float64Var(&a.speed, "speed", 0, "hold the virtual rig to this many times real time (default: 1000 on a live screen, else no limit)")
 	return root
 }

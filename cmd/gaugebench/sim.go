@@ -12,7 +12,7 @@ import (
 )
 
 func newSim(a *app) *cobra.Command {
-	return group("sim", "Manage the virtual rig", newSimReset(a))
+	return group("sim", "Manage the virtual rig", newSimReset(a), newSimServe(a))
 }
 
 func newSimReset(a *app) *cobra.Command {

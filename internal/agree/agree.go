@@ -21,7 +21,7 @@ const (
 	votesNoisy    = 4
 
 	maxReads    = 32
-	maxFailures = 6 // in a row
+	maxFailures = 8 // in a row
 	retryPause  = 10 * time.Millisecond
 )
 

@@ -6,6 +6,7 @@ import (
 	"context"
 	_ "embed" // the script
 	"fmt"
+	"io"
 	"time"
 
 	"github.com/gaugebench/gaugebench/bench"
@@ -26,6 +27,7 @@ type Demo struct {
 	DataDir string
 	Seed    uint64
 	Speed   float64 // times real time; zero is no limit
+	Trace   io.Writer
 
 	Programmed eeprom.Result
 	Calibrated calibrate.GainResult
@@ -40,7 +42,7 @@ func (d *Demo) Run(ctx context.Context, emit func(bench.Event)) (bench.Result, e
 	virtual := clock.NewVirtual(time.Now())
 	pack := station.Pack(script.Cell, d.Seed)
 	pack.Used = 0.1
-	s, err := station.OnRig(rig.New(virtual, pack))
+	s, err := station.OnRig(rig.New(virtual, pack), d.Trace)
 	if err != nil {
 		return bench.Result{}, err
 	}
@@ -54,7 +56,7 @@ func (d *Demo) Run(ctx context.Context, emit func(bench.Event)) (bench.Result, e
 
 func (d *Demo) prepare(ctx context.Context, s *station.Station, cell *profiles.Cell, emit func(bench.Event)) error {
 	say := func(format string, a ...any) { emit(bench.Note{Text: fmt.Sprintf(format, a...)}) }
-	gauge, err := ds2780.Find(s.Bus, 0, &ds2780.Opts{SenseResistor: cell.Model.SenseResistor, Clock: s.Clock})
+	gauge, err := ds2780.Find(s.Bus, 0, &ds2780.Opts{SenseResistor: cell.Model.Scale(), Clock: s.Clock})
 	if err != nil {
 		return err
 	}

@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"os"
 	"strings"
+	"unicode"
 
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/fault"
@@ -47,4 +48,37 @@ func ParseModel(arg string) (ds2780.ModelBytes, error) {
 		return p.Model(), nil
 	}
 	return ds2780.ModelBytes{}, fault.Inputf("%d bytes are not a cell model; give the 22 bytes at 62–77, or the block from 60 (27, 29 or 32 bytes)", len(data))
+}
+
+// ParseData reads the content of a free block, given either as hex or as text,
+// and pads it with zeros.
+func ParseData(hexDigits, plain string, size int) ([]byte, error) {
+	data := []byte(plain)
+	if (hexDigits == "") == (plain == "") {
+		return nil, fault.Inputf("give the content with either --hex or --text; --hex 00 clears it")
+	}
+	if hexDigits != "" {
+		var err error
+		if data, err = ParseHex(hexDigits); err != nil {
+			return nil, err
+		}
+	}
+	if len(data) > size {
+		return nil, fault.Inputf("%d bytes do not fit the %d that there are; shorten the content (a letter with an accent takes two)", len(data), size)
+	}
+	return append(data, make([]byte, size-len(data))...), nil
+}
+
+// AsText shows bytes as UTF-8, without their padding and with a dot for what is not text.
+func AsText(data []byte) string {
+	end := len(data)
+	for end > 0 && (data[end-1] == 0x00 || data[end-1] == 0xFF) {
+		end--
+	}
+	return strings.Map(func(r rune) rune {
+		if r == unicode.ReplacementChar || !unicode.IsPrint(r) {
+			return '.'
+		}
+		return r
+	}, string(data[:end]))
 }

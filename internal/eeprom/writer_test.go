@@ -15,8 +15,12 @@ import (
 const thesisHex = "1340D7DC8007290514A0374C572C2C422C210B161637"
 
 func writerOn(t testing.TB) (*rigtest.Bench, eeprom.Writer, eeprom.Edit) {
+	return writerIn(t, t.TempDir())
+}
+
+func writerIn(t testing.TB, dir string) (*rigtest.Bench, eeprom.Writer, eeprom.Edit) {
 	b := rigtest.New(t, rig.PackSpec{Seed: 3})
-	w := eeprom.Writer{Gauge: b.Gauge, DataDir: t.TempDir(), Clock: b.Clock, Simulated: true}
+	w := eeprom.Writer{Gauge: b.Gauge, DataDir: dir, Clock: b.Clock, Simulated: true}
 	return b, w, func(m *ds2780.Memory) error { return b.Cell.Apply(&m.Params) }
 }
 

@@ -1,79 +1,110 @@
-// Package probe reads whichever chips are on a bus, for display.
+// Package probe finds, reads and watches whichever chips are on a bus.
 package probe
 
 import (
-	"fmt"
 	"slices"
 
 	periph "periph.io/x/conn/v3/onewire"
+	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/ds2780"
-	"github.com/gaugebench/gaugebench/internal/units"
+	"github.com/gaugebench/gaugebench/internal/clock"
+	"github.com/gaugebench/gaugebench/internal/eeprom"
 	"github.com/gaugebench/gaugebench/onewire"
+	"github.com/gaugebench/gaugebench/onewire/ds2436"
 )
 
-// Gauges returns every DS2780 on the bus, or only the one with that ROM.
-func Gauges(bus periph.Bus, rom periph.Address, opts *ds2780.Opts) ([]*ds2780.Dev, error) {
-	roms, err := bus.Search(false)
+// Probe reads a bus. It sends nothing to a chip of a family that it does not know.
+type Probe struct {
+	Bus           periph.Bus
+	ROM           periph.Address            // zero is every chip
+	SenseResistor physic.ElectricResistance // zero takes each gauge's RSNSP
+	Clock         clock.Clock
+
+	// Drivers are kept, because they remember whether the bus is noisy.
+	gauges   map[periph.Address]*ds2780.Dev
+	monitors map[periph.Address]*ds2436.Dev
+}
+
+// Find returns the ROMs to read, gauges first.
+func (p *Probe) Find() ([]periph.Address, error) {
+	if p.ROM != 0 {
+		rom, err := onewire.Choose(p.Bus, byte(p.ROM), p.ROM)
+		return []periph.Address{rom}, err
+	}
+	roms, err := p.Bus.Search(false)
+	gaugesFirst(roms)
+	return roms, err
+}
+
+func gaugesFirst(roms []periph.Address) {
+	rank := func(rom periph.Address) int { return -slices.Index([]byte{ds2436.Family, ds2780.Family}, byte(rom)) }
+	slices.SortStableFunc(roms, func(a, b periph.Address) int { return rank(a) - rank(b) })
+}
+
+func remembered[D any](known *map[periph.Address]*D, rom periph.Address, open func() (*D, error)) (dev *D, err error) {
+	const most = 256 // a production line sees a new chip every minute
+	if dev = (*known)[rom]; dev != nil {
+		return dev, nil
+	}
+	if *known == nil || len(*known) >= most {
+		*known = map[periph.Address]*D{}
+	}
+	dev, err = open()
+	(*known)[rom] = dev
+	return dev, err
+}
+
+func (p *Probe) gauge(rom periph.Address) (*ds2780.Dev, error) {
+	return remembered(&p.gauges, rom, func() (*ds2780.Dev, error) {
+		return ds2780.New(p.Bus, rom, &ds2780.Opts{SenseResistor: p.SenseResistor, Clock: p.Clock})
+	})
+}
+
+// Read reads one chip.
+func (p *Probe) Read(rom periph.Address) (Device, error) {
+	d := Device{ROM: rom}
+	switch byte(rom) {
+	case ds2780.Family:
+		dev, err := p.gauge(rom)
+		if err == nil {
+			d.Gauge, err = readFrom(dev.Read)
+		}
+		return d, err
+	case ds2436.Family:
+		dev, err := remembered(&p.monitors, rom, func() (*ds2436.Dev, error) { return ds2436.New(p.Bus, rom, &ds2436.Opts{Clock: p.Clock}) })
+		if err == nil {
+			d.Monitor, err = readFrom(dev.Read)
+		}
+		return d, err
+	}
+	return d, nil
+}
+
+func readFrom[R any](read func() (R, error)) (*R, error) {
+	r, err := read()
 	if err != nil {
 		return nil, err
 	}
-	roms = slices.DeleteFunc(roms, func(found periph.Address) bool {
-		return byte(found) != ds2780.Family || rom != 0 && found != rom
-	})
-	if len(roms) == 0 {
-		gauge, err := ds2780.Find(bus, rom, opts) // which explains what is there instead
-		return []*ds2780.Dev{gauge}, err
-	}
-	gauges := make([]*ds2780.Dev, len(roms))
-	for i, found := range roms {
-		if gauges[i], err = ds2780.New(bus, found, opts); err != nil {
-			return nil, err
+	return &r, nil
+}
+
+// Remark says what a ROM alone does not: that a gauge is a relative of the
+// DS2780, that it cannot be read, or that the family is not supported.
+func (p *Probe) Remark(rom periph.Address) string {
+	switch byte(rom) {
+	case ds2436.Family:
+		return ""
+	case ds2780.Family:
+		dev, err := p.gauge(rom)
+		if err != nil {
+			return err.Error()
 		}
-	}
-	return gauges, nil
-}
-
-// Device is one reading of one chip.
-type Device struct {
-	ROM     periph.Address
-	Reading ds2780.Reading
-}
-
-// JSON returns the reading's keys. Those that need an unknown sense resistor are null.
-func (d Device) JSON() map[string]any {
-	r := d.Reading
-	keys := map[string]any{
-		"rom": onewire.FormatROM(d.ROM), "chip": onewire.ChipName(d.ROM),
-		"voltage_v": units.Volts(r.Voltage), "temperature_c": units.Celsius(r.Temperature),
-		"rarc_pct": r.RARC, "rsrc_pct": r.RSRC, "as_pct": 100 * r.AgeScalar,
-		"flags": r.Status.Names(), "saturated": r.Saturated, "pio": r.PIO,
-	}
-	for key, value := range map[string]float64{
-		"current_ma": units.MilliAmps(r.Current), "average_current_ma": units.MilliAmps(r.AverageCurrent),
-		"acr_mah": units.MilliAmpHours(r.ACR), "raac_mah": units.MilliAmpHours(r.RAAC), "rsac_mah": units.MilliAmpHours(r.RSAC),
-		"sense_resistor_ohm": units.Ohms(r.SenseResistor),
-	} {
-		if keys[key] = nil; r.SenseResistor != 0 {
-			keys[key] = units.Round(value, 6)
+		m, err := dev.Shadow()
+		if err != nil {
+			return err.Error()
 		}
+		return eeprom.Relative(m.Params)
 	}
-	return keys
-}
-
-// String puts the reading on one line.
-func (d Device) String() string {
-	r := d.Reading
-	line := fmt.Sprintf("%s  %.3f V  %.1f °C", onewire.FormatROM(d.ROM), units.Volts(r.Voltage), units.Celsius(r.Temperature))
-	if r.SenseResistor == 0 {
-		return line + "  no current: RSNSP is 0, so give --cell"
-	}
-	line += fmt.Sprintf("  %.3f mA  ACR %.1f mAh  %d %%", units.Round(units.MilliAmps(r.Current), 3), units.MilliAmpHours(r.ACR), r.RARC)
-	if r.Saturated {
-		line += "  (current beyond range)"
-	}
-	if flags := r.Status &^ ds2780.PORF; flags != 0 {
-		line += "  " + flags.String()
-	}
-	return line
+	return "not supported, and left alone"
 }

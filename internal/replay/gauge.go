@@ -32,12 +32,12 @@ func newGauge(cell *profiles.Cell) (*gauge, error) {
 	g.chip.Preset(paramsAddress, g.params[:]...)
 
 	var err error
-	if g.model, err = wanted.Model().Decode(cell.Model.SenseResistor); err != nil {
+	if g.model, err = wanted.Model().Decode(cell.Model.Scale()); err != nil {
 		return nil, err
 	}
 	line, rom := wiresim.NewLine(), wiresim.ROM(ds2780.Family, 1)
 	line.Attach(rom, g.chip)
-	g.dev, err = ds2780.New(line.Bus(), rom, &ds2780.Opts{SenseResistor: cell.Model.SenseResistor})
+	g.dev, err = ds2780.New(line.Bus(), rom, &ds2780.Opts{SenseResistor: cell.Model.Scale()})
 	return g, err
 }
 

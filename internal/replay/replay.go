@@ -83,7 +83,7 @@ func (job Job) manifest(analysis datalog.Analysis, g *gauge) runlog.Manifest {
 	m := runlog.Manifest{
 		Format: runlog.Format, Tool: version.String(), Name: filepath.Base(job.Log), Origin: runlog.Replayed,
 		Started: time.Now(), EEPROM: fmt.Sprintf("%X", g.params[:]), Cell: job.Cell.Name,
-		SenseOhms: units.Ohms(job.Cell.Model.SenseResistor), SourceLog: job.Log, Reference: "log", Outcome: runlog.Running,
+		SenseOhms: units.Ohms(job.Cell.Model.Scale()), SourceLog: job.Log, Reference: "log", Outcome: runlog.Running,
 	}
 	m.Notes = append(m.Notes, job.Cell.Warnings...)
 	m.Notes = append(m.Notes, analysis.Assumed...)

@@ -4,16 +4,17 @@ import (
 	periph "periph.io/x/conn/v3/onewire"
 
 	"github.com/gaugebench/gaugebench/internal/serialport"
+	"github.com/gaugebench/gaugebench/internal/trace"
 	"github.com/gaugebench/gaugebench/onewire/ds2480b"
 	"github.com/gaugebench/gaugebench/onewire/ds2480b/ds2480bsim"
 )
 
 // OpenBus reaches the line through the real DS2480B driver and an emulated adapter.
-func (r *Rig) OpenBus() (periph.BusCloser, error) {
+func (r *Rig) OpenBus(recorder *trace.Recorder) (periph.BusCloser, error) {
 	const baud = 9600
-	bus, err := ds2480b.New(serialport.NewMemory("sim", baud, ds2480bsim.New(r.Line), r.Clock), r.Clock)
+	bus, err := ds2480b.New(recorder.Port(serialport.NewMemory("sim", baud, ds2480bsim.New(r.Line), r.Clock)), r.Clock)
 	if err != nil {
 		return nil, err
 	}
-	return bus, nil
+	return recorder.Bus(bus), nil
 }

@@ -23,7 +23,7 @@ type monitor struct {
 func newMonitor(seed uint64) *monitor {
 	random := rand.New(rand.NewPCG(seed, 0x2436))
 	return &monitor{
-		ROM:  wiresim.ROM(ds2436.Family, random.Uint64()&0xFFFFFFFF),
+		ROM:  wiresim.ROM(ds2436.Family, virtualSerial|random.Uint64()&0xFFFFFFFF),
 		chip: ds2436sim.New(ds2436sim.State{ManufacturerID: uint16(random.Uint32())}),
 	}
 }

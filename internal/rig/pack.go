@@ -51,7 +51,7 @@ func newPack(spec PackSpec) *pack {
 	full := fullShare(ampHours, spec.Model)
 	p := &pack{
 		Seed:        spec.Seed,
-		ROM:         wiresim.ROM(ds2780.Family, random.Uint64()&0xFFFFFFFF),
+		ROM:         wiresim.ROM(ds2780.Family, virtualSerial|random.Uint64()&0xFFFFFFFF),
 		Cell:        newCell(ampHours/full, full*(1-spec.Used), roomCelsius),
 		ShuntOhms:   nominal * (1 + spec.ShuntTolerance*between(-1, 1)),
 		ShuntTempco: between(50e-6, 400e-6),

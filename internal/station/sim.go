@@ -3,6 +3,7 @@ package station
 import (
 	"errors"
 	"fmt"
+	"io"
 	"os"
 	"path/filepath"
 	"time"
@@ -14,6 +15,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/internal/safefile"
+	"github.com/gaugebench/gaugebench/internal/trace"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
@@ -30,8 +32,8 @@ func Pack(cell *profiles.Cell, seed uint64) rig.PackSpec {
 }
 
 // OnRig connects the real drivers to a virtual rig.
-func OnRig(r *rig.Rig) (*Station, error) {
-	bus, err := r.OpenBus()
+func OnRig(r *rig.Rig, traceTo io.Writer) (*Station, error) {
+	bus, err := r.OpenBus(trace.New(traceTo, r.Clock))
 	if err != nil {
 		return nil, err
 	}
@@ -95,7 +97,7 @@ func openSavedRig(req Request) (*Station, error) {
 	if err != nil {
 		return nil, errors.Join(err, unlock())
 	}
-	s, err := OnRig(r)
+	s, err := OnRig(r, req.Trace)
 	if err != nil {
 		return nil, errors.Join(err, unlock())
 	}

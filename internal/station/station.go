@@ -4,6 +4,7 @@ package station
 
 import (
 	"errors"
+	"io"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/bench"
@@ -23,6 +24,8 @@ type Request struct {
 	ReadOnly bool
 	// Speed holds the virtual rig to so many times real time. Zero is no limit.
 	Speed float64
+	// Trace gets a record of all traffic. It may be nil.
+	Trace io.Writer
 }
 
 // Station is an open bench.
@@ -56,7 +59,7 @@ func Open(req Request) (*Station, error) {
 		req.Bus = file.Bus
 	}
 	if req.Bus == "" {
-		return nil, fault.Inputf("no bus was named; give --bus ds2480b:PORT, a --station file, or --bus sim for the virtual rig")
+		return nil, fault.Inputf("no bus was named; give --bus (\"gaugebench scan\" lists the choices), a --station file, or --bus sim for the virtual rig")
 	}
 	s := &Station{Station: bench.Station{Name: file.Name, Clock: clock.Real{}}}
 	if req.Instruments {
@@ -66,11 +69,11 @@ func Open(req Request) (*Station, error) {
 			}
 		}
 	}
-	bus, err := onewire.Open(req.Bus)
+	bus, err := onewire.OpenTraced(req.Bus, req.Trace)
 	if err != nil {
 		return nil, err
 	}
-	s.Bus = bus
+	s.Bus, s.Simulated = bus, isServed(req.Bus, bus)
 	s.closers = append(s.closers, bus.Close)
 	return s, nil
 }

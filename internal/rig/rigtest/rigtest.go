@@ -48,7 +48,7 @@ func New(t testing.TB, spec rig.PackSpec) *Bench {
 	}
 	b.Rig = rig.New(clock.NewVirtual(time.Date(2026, 1, 5, 9, 0, 0, 0, time.UTC)), spec)
 	var err error
-	b.Bus, err = b.OpenBus()
+	b.Bus, err = b.OpenBus(nil)
 	Must(t, err)
 	b.Gauge, err = ds2780.New(b.Bus, b.ROM(), &ds2780.Opts{SenseResistor: b.Cell.Model.SenseResistor, Clock: b.Clock})
 	Must(t, err)

@@ -1,0 +1,68 @@
+package probe
+
+import (
+	"errors"
+	"slices"
+	"time"
+
+	periph "periph.io/x/conn/v3/onewire"
+)
+
+// patience is how long a faulty bus is put up with. An empty one is no fault.
+const patience = 3 * time.Second
+
+// Snapshot is the bus at one moment.
+type Snapshot struct {
+	At         time.Time
+	Devices    []Device
+	Came, Went []periph.Address
+}
+
+// Watcher follows chips as they come and go.
+type Watcher struct {
+	Probe
+	present     []periph.Address
+	faultySince time.Time
+}
+
+// Look searches the bus and reads what is there. A passing fault gives devices
+// with no readings; a lasting one, or a failed adapter, gives an error.
+func (w *Watcher) Look() (Snapshot, error) {
+	s := Snapshot{At: w.Clock.Now()}
+	roms, err := w.Bus.Search(false)
+	var nobody periph.NoDevicesError
+	var noise periph.BusError
+	switch {
+	case err == nil || errors.As(err, &nobody) && nobody.NoDevices():
+		w.faultySince = time.Time{}
+	case !errors.As(err, &noise) || !w.faultySince.IsZero() && s.At.Sub(w.faultySince) >= patience:
+		return s, err
+	default:
+		if w.faultySince.IsZero() {
+			w.faultySince = s.At
+		}
+		for _, rom := range w.present {
+			s.Devices = append(s.Devices, Device{ROM: rom})
+		}
+		return s, nil
+	}
+	roms = slices.DeleteFunc(roms, func(rom periph.Address) bool { return w.ROM != 0 && rom != w.ROM })
+	gaugesFirst(roms)
+	s.Came, s.Went = missingFrom(w.present, roms), missingFrom(roms, w.present)
+	for _, rom := range s.Went {
+		delete(w.gauges, rom) // it may come back with another RSNSP
+	}
+	w.present = roms
+	for _, rom := range roms {
+		device, _ := w.Read(rom) // a gap; if the cause lasts, the next search meets it
+		s.Devices = append(s.Devices, device)
+	}
+	return s, nil
+}
+
+// Faulty reports that the last look met a fault, so the next should come soon.
+func (w *Watcher) Faulty() bool { return !w.faultySince.IsZero() }
+
+func missingFrom(list, roms []periph.Address) []periph.Address {
+	return slices.DeleteFunc(slices.Clone(roms), func(rom periph.Address) bool { return slices.Contains(list, rom) })
+}
