@@ -1,10 +1,12 @@
 package onewire
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"regexp"
+	"strconv"
 	"strings"
 
 	periphonewire "periph.io/x/conn/v3/onewire"
@@ -15,8 +17,10 @@ import (
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/trace"
 	"github.com/gaugebench/gaugebench/onewire/ds2480b"
+	"github.com/gaugebench/gaugebench/onewire/ds2482"
 	"github.com/gaugebench/gaugebench/onewire/internal/serialhost"
 	"github.com/gaugebench/gaugebench/onewire/uart"
+	"github.com/gaugebench/gaugebench/onewire/w1"
 )
 
 // adapter is one kind of bus master.
@@ -27,11 +31,14 @@ type adapter struct {
 	open opener
 }
 
+// opener's bus means nothing when there is an error.
 type opener func(where string, rec *trace.Recorder) (periphonewire.BusCloser, error)
 
 var adapters = []adapter{
 	{"ds2480b", "ds2480b:PORT (a DS9097U or LinkUSB, such as ds2480b:/dev/ttyUSB0 or ds2480b:COM3)", onSerialPort(ds2480b.New)},
 	{"uart", "uart:PORT (a passive adapter)", onSerialPort(uart.New)},
+	{"w1", "w1[:MASTER] (a master of the Linux kernel)", openW1},
+	{"ds2482", "ds2482:I2CBUS[:ADDR[:CHANNEL]] (an I²C bridge, such as ds2482:1 or ds2482:1:18:0)", openDS2482},
 }
 
 // malformed is an adapter's objection to the rest of a name. Open adds the
@@ -77,6 +84,25 @@ func onSerialPort[D periphonewire.BusCloser](connect func(serialport.Port, clock
 	}
 }
 
+func openW1(master string, _ *trace.Recorder) (periphonewire.BusCloser, error) {
+	return w1.Open(master)
+}
+
+// The I²C bus may be written as Linux, i2cdetect or periph names it.
+var bridgePlace = regexp.MustCompile(`(?i)^(?:(?:/dev/)?i2c-?)?(\d{1,6})(?:\s*:\s*(?:0x)?([[:xdigit:]]{1,2})(?:\s*:\s*(\d{1,2}))?)?$`)
+
+func openDS2482(where string, _ *trace.Recorder) (periphonewire.BusCloser, error) {
+	parts := bridgePlace.FindStringSubmatch(where)
+	if parts == nil {
+		return nil, malformed("does not give the number of an I²C bus, with at most a hexadecimal address and a channel after it")
+	}
+	// The pattern admits only numbers that parse.
+	i2cBus, _ := strconv.Atoi(parts[1])
+	addr, _ := strconv.ParseUint(cmp.Or(parts[2], "18"), 16, 8)
+	channel, _ := strconv.Atoi(cmp.Or(parts[3], "0"))
+	return ds2482.Open(i2cBus, uint16(addr), channel)
+}
+
 var barePort = regexp.MustCompile(`(?i)^(/dev/|(\\\\\.\\)?com\d+:?$)`)
 
 func whyUnknown(name, kind string) string {
@@ -101,5 +127,5 @@ func badName(name, why string) error {
 	for _, a := range adapters {
 		forms = append(forms, a.form)
 	}
-	return fault.Inputf("bus %q %s; write %s", name, why, strings.Join(forms, " or "))
+	return fault.Inputf("bus %q %s; write %s", name, why, strings.Join(forms, ", or "))
 }
