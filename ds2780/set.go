@@ -62,7 +62,7 @@ func (d *Dev) SetSOC(percent float64) error {
 	bytes := m.Params.Model()
 	model, err := bytes.Decode(0)
 	if err != nil {
-		return d.wrap(err)
+		return d.wrap(fault.Failedf("it holds no valid cell model, so a percentage means nothing to it; write a cell profile first"))
 	}
 	r, err := d.Read()
 	if err != nil {

@@ -103,6 +103,9 @@ func TestOWFSAgrees(t *testing.T) {
 				o.starts("E3010203040506E3", "--hex", monitor+"/pages/page.1")
 
 				o.do("owwrite", "--hex", "--start=98", gauge+"/memory", datasheetHex)
+				// OWFS neither starts its copy nor waits for it, and a pty is quick enough to lose the next write in it.
+				o.do("owread", gauge+"/volt")
+				time.Sleep(20 * time.Millisecond)
 				o.do("owwrite", "--start=32", gauge+"/memory", "written by OWFS.")
 				o.do("owwrite", gauge+"/PIO", "1")
 				o.do("owwrite", monitor+"/pages/page.0", "OWFS wrote this one page")

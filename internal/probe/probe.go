@@ -95,6 +95,8 @@ func (p *Probe) Remark(rom periph.Address) string {
 	switch byte(rom) {
 	case ds2436.Family:
 		return ""
+	case 0x81:
+		return "the ID chip inside a DS9490R adapter"
 	case ds2780.Family:
 		dev, err := p.gauge(rom)
 		if err != nil {

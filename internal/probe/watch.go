@@ -8,8 +8,12 @@ import (
 	periph "periph.io/x/conn/v3/onewire"
 )
 
-// patience is how long a faulty bus is put up with. An empty one is no fault.
-const patience = 3 * time.Second
+const (
+	// patience is how long a faulty bus is put up with. An empty one is no fault.
+	patience = 3 * time.Second
+	// searchEvery holds while all is well. A search takes seconds on a passive adapter.
+	searchEvery = 10 * time.Second
+)
 
 // Snapshot is the bus at one moment.
 type Snapshot struct {
@@ -23,12 +27,20 @@ type Watcher struct {
 	Probe
 	present     []periph.Address
 	faultySince time.Time
+	searched    time.Time
 }
 
 // Look searches the bus and reads what is there. A passing fault gives devices
 // with no readings; a lasting one, or a failed adapter, gives an error.
 func (w *Watcher) Look() (Snapshot, error) {
 	s := Snapshot{At: w.Clock.Now()}
+	if len(w.present) > 0 && !w.Faulty() && s.At.Sub(w.searched) < searchEvery {
+		if devices, complete := w.readAll(); complete {
+			s.Devices = devices
+			return s, nil
+		}
+	}
+	w.searched = s.At
 	roms, err := w.Bus.Search(false)
 	var nobody periph.NoDevicesError
 	var noise periph.BusError
@@ -53,11 +65,17 @@ func (w *Watcher) Look() (Snapshot, error) {
 		delete(w.gauges, rom) // it may come back with another RSNSP
 	}
 	w.present = roms
-	for _, rom := range roms {
-		device, _ := w.Read(rom) // a gap; if the cause lasts, the next search meets it
-		s.Devices = append(s.Devices, device)
-	}
+	s.Devices, _ = w.readAll() // a gap; if the cause lasts, the next search meets it
 	return s, nil
+}
+
+func (w *Watcher) readAll() (devices []Device, complete bool) {
+	complete = true
+	for _, rom := range w.present {
+		device, err := w.Read(rom)
+		devices, complete = append(devices, device), complete && err == nil
+	}
+	return devices, complete
 }
 
 // Faulty reports that the last look met a fault, so the next should come soon.
