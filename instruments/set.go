@@ -4,33 +4,64 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
+	"time"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
 )
 
-// Set holds a station's instruments. A role that the station lacks is nil.
+// Set holds a station's instruments. A role that the station lacks is nil. One
+// instrument may be both the load and the source.
 type Set struct {
-	Load   Load
-	Source Source
-	Meter  Meter
+	Load    Load
+	Source  Source
+	Meter   Meter
+	Chamber Chamber
+}
+
+// All yields the name and the instrument of each role that is filled.
+func (s Set) All(yield func(role string, i Instrument) bool) {
+	for _, r := range []struct {
+		name string
+		Instrument
+	}{{roleLoad, s.Load}, {roleSource, s.Source}, {roleMeter, s.Meter}, {roleChamber, s.Chamber}} {
+		if r.Instrument != nil && !yield(r.name, r.Instrument) {
+			return
+		}
+	}
+}
+
+// Simulated reports whether any instrument is an emulator.
+func (s Set) Simulated() bool {
+	for _, i := range s.All {
+		if strings.Contains(i.Identity(), "SIMULATED") {
+			return true
+		}
+	}
+	return false
 }
 
 // Off switches the load and the source off, whatever has been cancelled. If
 // one does not confirm, the error is a safety stop that tells the operator to act.
 func (s Set) Off() error {
 	var errs []error
-	for _, out := range []struct {
-		role string
-		Output
-	}{{"LOAD", s.Load}, {"SOURCE", s.Source}} {
-		if out.Output == nil {
+	var done Output
+	for role, i := range (Set{Load: s.Load, Source: s.Source}).All {
+		out := i.(Output)
+		if done != nil && sameInstrument(done, out) {
 			continue
 		}
-		if err := switchOff(out.Output); err != nil {
-			errs = append(errs, fmt.Errorf("THE %s MAY STILL BE ON. DISCONNECT THE PACK NOW. %s did not confirm that it is off: %w", out.role, out.Identity(), err))
+		done = out
+		if err := switchOff(out); err != nil {
+			errs = append(errs, fmt.Errorf("THE %s MAY STILL BE ON. DISCONNECT THE PACK NOW. %s did not confirm that it is off: %w", strings.ToUpper(role), out.Identity(), err))
 		}
 	}
 	return fault.As(fault.Safety, errors.Join(errs...))
+}
+
+func sameInstrument(a, b Instrument) (same bool) {
+	defer func() { _ = recover() }() // a type that cannot be compared is not shared
+	return a == b
 }
 
 func switchOff(out Output) (err error) {
@@ -40,9 +71,12 @@ func switchOff(out Output) (err error) {
 			err = fmt.Errorf("its driver failed: %v", p)
 		}
 	}()
-	const attempts = 2
+	attempts, deadline := 2, 4*time.Second
+	if out.Abilities().Manual {
+		attempts, deadline = 1, 5*time.Minute
+	}
 	for range attempts {
-		ctx, cancel := context.WithTimeout(context.Background(), offDeadline)
+		ctx, cancel := context.WithTimeout(context.Background(), deadline)
 		err = out.Off(ctx)
 		cancel()
 		if err == nil {
@@ -55,10 +89,8 @@ func switchOff(out Output) (err error) {
 // Close ends every connection.
 func (s Set) Close() error {
 	var errs []error
-	for _, instrument := range []Instrument{s.Load, s.Source, s.Meter} {
-		if instrument != nil {
-			errs = append(errs, instrument.Close())
-		}
+	for _, i := range s.All {
+		errs = append(errs, i.Close())
 	}
 	return errors.Join(errs...)
 }

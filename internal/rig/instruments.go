@@ -4,111 +4,116 @@ import (
 	"context"
 	"time"
 
-	"periph.io/x/conn/v3/physic"
-
 	"github.com/gaugebench/gaugebench/instruments"
-	"github.com/gaugebench/gaugebench/internal/units"
+	"github.com/gaugebench/gaugebench/instruments/instrsim"
+	"github.com/gaugebench/gaugebench/internal/link"
 )
 
-// Instruments returns the rig's load, source and meter.
-func (r *Rig) Instruments() instruments.Set {
-	return instruments.Set{
-		Load:   loadPanel{panel{r, "load"}},
-		Source: sourcePanel{panel{r, "source"}},
-		Meter:  meterPanel{panel{r, "meter"}},
+// Kit names the driver for each role. An empty one is left out.
+type Kit struct{ Load, Source, Meter, Chamber string }
+
+// UsualKit returns instruments that suit the pack's size.
+func (r *Rig) UsualKit() Kit {
+	kit := Kit{Load: "keithley-2450", Source: "keithley-2450", Meter: "keysight-34461a", Chamber: "watlow-f4t"}
+	if r.pack.Cell.AmpHours > 0.6 { // a source-measure unit ends at 1 A
+		kit.Load, kit.Source = "rigol-dl3000", "rigol-dp800"
 	}
+	return kit
 }
 
-type load struct {
-	on, tripped  bool
-	amps, cutoff float64
-}
-
-func (l *load) drive(volts, ohms float64) float64 {
-	if l.on && volts-l.amps*ohms < l.cutoff {
-		l.on, l.tripped = false, true
+// station gives each driver of a kit the address that locate returns for it.
+func (k Kit) station(locate func(driver string) (string, error)) (s instruments.Station, err error) {
+	addresses := map[string]string{}
+	for config, driver := range map[**instruments.Config]string{&s.Load: k.Load, &s.Source: k.Source, &s.Meter: k.Meter, &s.Chamber: k.Chamber} {
+		if driver == "" {
+			continue
+		}
+		if _, known := addresses[driver]; !known && driver != "manual" {
+			if addresses[driver], err = locate(driver); err != nil {
+				return s, err
+			}
+		}
+		*config = &instruments.Config{Driver: driver, Address: addresses[driver]}
 	}
-	if !l.on {
-		return 0
+	return s, nil
+}
+
+// Connect opens the real drivers on emulators that are wired to the pack.
+func (r *Rig) Connect(ctx context.Context, kit Kit, opts instruments.Options) (instruments.Set, error) {
+	station, err := kit.station(func(driver string) (string, error) {
+		peer, err := r.Peer(driver)
+		if err != nil {
+			return "", err
+		}
+		return link.Publish(driver, peer, r.Clock), nil
+	})
+	if err != nil {
+		return instruments.Set{}, err
 	}
-	return -l.amps
+	opts.Clock = r.Clock
+	return instruments.Open(ctx, station, opts)
 }
 
-type source struct {
-	on          bool
-	amps, volts float64
+// wired is an emulator on the bench.
+type wired struct {
+	*instrsim.Instrument
+	family string
 }
 
-func (s *source) drive(volts, ohms float64) float64 {
-	if !s.on {
-		return 0
+// emulator returns the bench's instrument of a family, which it adds if need be.
+func (r *Rig) emulator(family string) (*instrsim.Instrument, error) {
+	for _, w := range r.emulators {
+		if w.family == family {
+			return w.Instrument, nil
+		}
 	}
-	return max(0, min(s.amps, (s.volts-volts)/ohms))
-}
-
-type panel struct {
-	r    *Rig
-	role string
-}
-
-func (p panel) Identity() string { return "simulated " + p.role }
-func (panel) Close() error       { return nil }
-
-func (p panel) reading(now circuit, limited bool) instruments.Reading {
-	return instruments.Reading{
-		Voltage: units.FromVolts(now.terminalVolts + 0.2e-3*p.r.noise.NormFloat64()),
-		Current: units.FromAmps(now.amps * (1 + 0.5e-3*p.r.noise.NormFloat64())),
-		Limited: limited,
+	i, err := instrsim.New(family, r.pack.Seed)
+	if err != nil {
+		return nil, err
 	}
+	r.emulators = append(r.emulators, wired{i, family})
+	return i, nil
 }
 
-type loadPanel struct{ panel }
-
-func (p loadPanel) Sink(ctx context.Context, d instruments.Demand) error {
-	defer p.r.enter()()
-	p.r.load = load{on: ctx.Err() == nil, amps: units.Amps(d.Current), cutoff: units.Volts(d.Cutoff)}
-	return ctx.Err()
+// Peer returns the wire to the bench's instrument of a family.
+func (r *Rig) Peer(family string) (link.Peer, error) {
+	defer r.enter()()
+	i, err := r.emulator(family)
+	return func(p []byte) []link.Reply {
+		defer r.enter()()
+		now := r.solve()
+		return i.Receive(p, instrsim.Scene{Volts: now.terminalVolts, CellVolts: now.cellVolts, Amps: now.amps})
+	}, err
 }
 
-func (p loadPanel) Measure(ctx context.Context) (instruments.Reading, error) {
-	defer p.r.enter()()
-	now := p.r.solve()
-	return p.reading(now, p.r.load.tripped), ctx.Err()
-}
-
-func (p loadPanel) Off(context.Context) error {
-	defer p.r.enter()()
-	p.r.load = load{}
-	return nil
-}
-
-type sourcePanel struct{ panel }
-
-func (p sourcePanel) Supply(ctx context.Context, o instruments.Offer) error {
-	defer p.r.enter()()
-	p.r.source = source{on: ctx.Err() == nil, amps: units.Amps(o.Current), volts: units.Volts(o.Voltage)}
-	return ctx.Err()
-}
-
-func (p sourcePanel) Measure(ctx context.Context) (instruments.Reading, error) {
-	defer p.r.enter()()
-	now := p.r.solve()
-	return p.reading(now, p.r.source.on && now.amps < p.r.source.amps), ctx.Err()
-}
-
-func (p sourcePanel) Off(context.Context) error {
-	defer p.r.enter()()
-	p.r.source = source{}
-	return nil
-}
-
-type meterPanel struct{ panel }
-
-func (p meterPanel) Current(ctx context.Context) (physic.ElectricCurrent, error) {
-	const integration = 200 * time.Millisecond
-	if err := p.r.Clock.Sleep(ctx, integration); err != nil {
-		return 0, err
+// Tamper gives a test the emulator of a family, to inject faults or to look.
+func (r *Rig) Tamper(family string, change func(*instrsim.Instrument)) {
+	defer r.enter()()
+	i, err := r.emulator(family)
+	if err != nil {
+		panic(err)
 	}
-	defer p.r.enter()()
-	return units.FromAmps(p.r.solve().amps + 0.3e-6*p.r.noise.NormFloat64()), nil
+	change(i)
+}
+
+// Draw hangs a device on the pack, beside the instruments and unknown to them.
+// Given the time and the voltage it returns the amperes that it takes. Nil removes it.
+func (r *Rig) Draw(device func(now time.Time, volts float64) float64) {
+	defer r.enter()()
+	r.device = device
+}
+
+// SetAir sets the room's temperature, which holds unless a chamber is in use.
+func (r *Rig) SetAir(celsius float64) {
+	defer r.enter()()
+	r.ambient = celsius
+}
+
+func (r *Rig) air() float64 {
+	for _, w := range r.emulators {
+		if celsius, ok := w.Air(); ok {
+			return celsius
+		}
+	}
+	return r.ambient
 }

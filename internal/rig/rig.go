@@ -4,7 +4,7 @@
 package rig
 
 import (
-	"math/rand/v2"
+	"slices"
 	"sync"
 	"time"
 
@@ -25,13 +25,12 @@ type Rig struct {
 	Clock clock.Clock
 	Line  *wiresim.Line
 
-	mu      sync.Mutex
-	now     time.Time // how far the physics has come
-	pack    *pack
-	ambient float64
-	load    load
-	source  source
-	noise   *rand.Rand
+	mu        sync.Mutex
+	now       time.Time // how far the physics has come
+	pack      *pack
+	ambient   float64
+	emulators []wired
+	device    func(now time.Time, volts float64) float64
 }
 
 // New returns a bench with a new pack on it, which has rested for a minute.
@@ -42,7 +41,7 @@ func New(c clock.Clock, spec PackSpec) *Rig {
 func assemble(c clock.Clock, p *pack, rested time.Duration) *Rig {
 	r := &Rig{
 		Clock: c, Line: wiresim.NewLine(), now: c.Now().Add(-rested),
-		pack: p, ambient: roomCelsius, noise: rand.New(rand.NewPCG(p.Seed, 0xBE7C4)),
+		pack: p, ambient: roomCelsius,
 	}
 	r.Seat()
 	return r
@@ -80,7 +79,7 @@ func (r *Rig) CutPower() {
 type Truth struct {
 	Volts, Amps, Celsius float64 // of the cell
 	SOC                  float64 // from 0 to 1
-	LoadOn, SourceOn     bool
+	OutputOn             bool    // of any instrument
 	Gauge                ds2780sim.State
 	Monitor              ds2436sim.State // zero if the pack has no DS2436
 }
@@ -91,7 +90,7 @@ func (r *Rig) Truth() Truth {
 	now := r.solve()
 	truth := Truth{
 		Volts: now.cellVolts, Amps: now.amps, Celsius: r.pack.Cell.Celsius, SOC: r.pack.Cell.soc(),
-		LoadOn: r.load.on, SourceOn: r.source.on, Gauge: r.pack.chip.State(),
+		OutputOn: slices.ContainsFunc(r.emulators, func(w wired) bool { return w.On() }), Gauge: r.pack.chip.State(),
 	}
 	if m := r.pack.Monitor; m != nil {
 		truth.Monitor = m.chip.State()
@@ -111,7 +110,10 @@ func (r *Rig) enter() (leave func()) {
 		if m := r.pack.Monitor; m != nil {
 			m.chip.Advance(step, ds2436sim.Inputs{Volts: now.cellVolts, Celsius: r.pack.Cell.Celsius})
 		}
-		r.pack.Cell.advance(step.Seconds(), now.amps, now.cellOhms, r.ambient)
+		r.pack.Cell.advance(step.Seconds(), now.amps, now.cellOhms, r.air())
+		for _, w := range r.emulators {
+			w.Advance(step)
+		}
 	}
 	return r.mu.Unlock
 }
@@ -124,8 +126,13 @@ type circuit struct {
 func (r *Rig) solve() circuit {
 	volts, cellOhms := r.pack.Cell.thevenin()
 	ohms := cellOhms + r.pack.shunt()
-	amps := r.source.drive(volts, ohms)
-	amps += r.load.drive(volts+amps*ohms, ohms)
+	amps := 0.0
+	if r.device != nil {
+		amps = -r.device(r.now, volts)
+	}
+	for _, w := range r.emulators {
+		amps += w.Drive(volts+amps*ohms, ohms)
+	}
 	return circuit{amps: amps, cellVolts: volts + amps*cellOhms, terminalVolts: volts + amps*ohms, cellOhms: cellOhms}
 }
 

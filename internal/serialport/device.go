@@ -24,6 +24,7 @@ type device struct {
 	name     string
 	raw      serial.Port
 	baud     int
+	stopBits serial.StopBits
 	sentBy   time.Time // when the bytes written so far should have left
 	patience time.Duration
 	closed   atomic.Bool
@@ -90,7 +91,7 @@ func (d *device) SetBaud(baud int) error {
 	if err := d.call(d.backlog(), d.raw.Drain); err != nil {
 		return d.gone(err)
 	}
-	err := d.call(0, func() error { return d.raw.SetMode(mode(baud)) })
+	err := d.call(0, func() error { return d.raw.SetMode(mode(baud, d.stopBits)) })
 	if hasCode(err, serial.InvalidSpeed) || errors.Is(err, syscall.EINVAL) {
 		return baudError(d.name, baud)
 	}

@@ -15,21 +15,28 @@ import (
 // Open opens a port such as /dev/ttyUSB0 or COM3. DTR and RTS are left on,
 // since some adapters are powered by them. Until it is closed or this process
 // ends, a second Open fails, under any name of the port and for any user.
-func Open(name string, baud int) (Port, error) {
+func Open(name string, baud int) (Port, error) { return open(name, baud, serial.OneStopBit) }
+
+// OpenTwoStopBits is Open for a device that wants them.
+func OpenTwoStopBits(name string, baud int) (Port, error) {
+	return open(name, baud, serial.TwoStopBits)
+}
+
+func open(name string, baud int, stopBits serial.StopBits) (Port, error) {
 	shown := text.Line(name)
 	if err := checkBaud(shown, baud); err != nil {
 		return nil, err
 	}
 	// Asking for the modem lines by name would fail on a pseudo-terminal.
-	raw, err := openExclusive(name, mode(baud))
+	raw, err := openExclusive(name, mode(baud, stopBits))
 	if err != nil {
 		return nil, explainOpen(shown, runtime.GOOS, err)
 	}
-	return &device{name: shown, raw: raw, baud: baud, patience: defaultPatience}, nil
+	return &device{name: shown, raw: raw, baud: baud, stopBits: stopBits, patience: defaultPatience}, nil
 }
 
-func mode(baud int) *serial.Mode {
-	return &serial.Mode{BaudRate: baud, DataBits: 8, Parity: serial.NoParity, StopBits: serial.OneStopBit}
+func mode(baud int, stopBits serial.StopBits) *serial.Mode {
+	return &serial.Mode{BaudRate: baud, DataBits: 8, Parity: serial.NoParity, StopBits: stopBits}
 }
 
 // heldBy is a busy port whose user is known.

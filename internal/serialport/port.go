@@ -2,7 +2,7 @@
 // a real port on which no call can hang, a port in memory that leads to an
 // emulator, and a pseudo-terminal that offers an emulator to other programs.
 //
-// Every line has 8 data bits, no parity, one stop bit and no flow control.
+// Every line has 8 data bits, no parity and no flow control.
 package serialport
 
 import (

@@ -39,7 +39,8 @@ func Cell(t testing.TB) *profiles.Cell {
 	return cell
 }
 
-// New builds an unprogrammed pack, of the thesis's cell unless spec has a model.
+// New builds an unprogrammed pack, of the thesis's cell unless spec has a
+// model, with no instruments yet.
 func New(t testing.TB, spec rig.PackSpec) *Bench {
 	t.Helper()
 	b := &Bench{Cell: Cell(t)}
@@ -52,8 +53,22 @@ func New(t testing.TB, spec rig.PackSpec) *Bench {
 	Must(t, err)
 	b.Gauge, err = ds2780.New(b.Bus, b.ROM(), &ds2780.Opts{SenseResistor: b.Cell.Model.SenseResistor, Clock: b.Clock})
 	Must(t, err)
-	b.Set = b.Instruments()
 	return b
+}
+
+// With connects a kit of instruments.
+func (b *Bench) With(t testing.TB, kit rig.Kit) *Bench {
+	t.Helper()
+	var err error
+	b.Set, err = b.Connect(t.Context(), kit, instruments.Options{})
+	Must(t, err)
+	return b
+}
+
+// Equipped connects the usual instruments.
+func (b *Bench) Equipped(t testing.TB) *Bench {
+	t.Helper()
+	return b.With(t, b.UsualKit())
 }
 
 // Programmed writes the cell's model to the gauge.
@@ -70,7 +85,7 @@ func (b *Bench) Programmed(t testing.TB) *Bench {
 // RequireOff fails the test if current can still flow.
 func (b *Bench) RequireOff(t testing.TB) {
 	t.Helper()
-	if truth := b.Truth(); truth.LoadOn || truth.SourceOn {
-		t.Errorf("an output was left on: load %v, source %v", truth.LoadOn, truth.SourceOn)
+	if truth := b.Truth(); truth.OutputOn {
+		t.Errorf("an output was left on, at %g A", truth.Amps)
 	}
 }
