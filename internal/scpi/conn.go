@@ -25,6 +25,8 @@ type Dialect struct {
 	// Identify is a query whose answer never changes; "*IDN?" if empty.
 	Identify     string
 	NoErrorQueue bool
+	// StrayZero says that a reading may be followed by a line "0". Ask for those with Reading.
+	StrayZero bool
 }
 
 // Conn is a conversation with one instrument. It serves one caller at a time.
@@ -36,9 +38,13 @@ type Conn struct {
 	identity string
 	lastSent time.Time
 	// lost says that a reply may still be on its way, to a query that was given up.
-	lost   bool
-	unread []byte
-	buffer [1024]byte
+	lost bool
+	// stray says that a zero may be, which would pass for "off".
+	stray bool
+	// markers counts the identities asked for to resynchronise, and not yet seen.
+	markers int
+	unread  []byte
+	buffer  [1024]byte
 }
 
 // New starts a conversation. It sends nothing.
@@ -97,7 +103,7 @@ func (c *Conn) Send(ctx context.Context, command string) error {
 
 // Query sends a query and returns its answer, trimmed.
 func (c *Conn) Query(ctx context.Context, query string) (string, error) {
-	if c.lost && c.identity != "" {
+	if (c.lost || c.stray) && c.identity != "" {
 		if err := c.resynchronise(ctx); err != nil {
 			return "", err
 		}
@@ -110,7 +116,13 @@ func (c *Conn) exchange(ctx context.Context, query string) (string, error) {
 		return "", err
 	}
 	// An identity that was asked for to resynchronise may itself come late.
-	return c.await(ctx, query, func(line string) bool { return line != c.identity || query == c.Identify })
+	answer, err := c.await(ctx, query, func(line string) bool {
+		return (line != c.identity || query == c.Identify) && (line != "0" || !c.stray)
+	})
+	if err == nil {
+		c.markers = 0 // replies keep their order, so the rest were lost
+	}
+	return answer, err
 }
 
 // resynchronise skips late replies. Flushing would not do: they may come after it.
@@ -118,8 +130,20 @@ func (c *Conn) resynchronise(ctx context.Context) error {
 	if err := c.Send(ctx, c.Identify); err != nil {
 		return err
 	}
-	_, err := c.await(ctx, c.Identify, func(line string) bool { return strings.HasSuffix(line, c.identity) })
-	c.lost = err != nil
+	// Only the last marker proves that nothing is owed. Some may have been lost,
+	// so silence after one of them has to do as well.
+	c.markers++
+	var endsOnMarker bool
+	_, err := c.await(ctx, c.Identify, func(line string) bool {
+		if endsOnMarker = strings.HasSuffix(line, c.identity); endsOnMarker {
+			c.markers--
+		}
+		return c.markers == 0
+	})
+	if endsOnMarker && errors.Is(err, link.ErrTimeout) {
+		err = nil
+	}
+	c.lost, c.stray = err != nil, false
 	return err
 }
 

@@ -36,6 +36,28 @@ func (c *Conn) Number(ctx context.Context, query string) (float64, error) {
 	return c.Parse(query, answer)
 }
 
+// Reading is Number for a measurement, which StrayZero applies to. A run of
+// them needs no resynchronising, since a reading is never a bare "0".
+func (c *Conn) Reading(ctx context.Context, query string) (float64, error) {
+	if !c.StrayZero {
+		return c.Number(ctx, query)
+	}
+	if c.lost {
+		if err := c.resynchronise(ctx); err != nil {
+			return 0, err
+		}
+	}
+	c.stray = true
+	answer, err := c.exchange(ctx, query)
+	if err != nil {
+		return 0, err
+	}
+	if strings.HasPrefix(answer, "0-") { // a stray zero that had no line end
+		answer = answer[1:]
+	}
+	return c.Parse(query, answer)
+}
+
 // Bool asks for 0, 1, OFF or ON.
 func (c *Conn) Bool(ctx context.Context, query string) (bool, error) {
 	answer, err := c.Query(ctx, query)
