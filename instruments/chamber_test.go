@@ -1,0 +1,56 @@
+package instruments_test
+
+import (
+	"math"
+	"testing"
+	"time"
+
+	"periph.io/x/conn/v3/physic"
+
+	"github.com/gaugebench/gaugebench/instruments"
+	"github.com/gaugebench/gaugebench/internal/clock"
+	"github.com/gaugebench/gaugebench/internal/rig/rigtest"
+)
+
+var chamberDrivers = []string{"watlow-f4t"}
+
+func chamberAt(celsius physic.Temperature) physic.Temperature {
+	return physic.ZeroCelsius + celsius*physic.Kelvin
+}
+
+func chamberOpened(t *testing.T, driver string) *supplyDesk {
+	t.Helper()
+	d := newSupplyDesk(t, driver)
+	rigtest.Must(t, d.open(t, instruments.Config{}))
+	return d
+}
+
+func chamberReaches(t *testing.T, d *supplyDesk, after time.Duration, want float64) {
+	t.Helper()
+	clock.Pause(d.clock, after)
+	got, err := d.Chamber.Temperature(t.Context())
+	rigtest.Must(t, err)
+	if air, _ := d.Air(); math.Abs(got.Celsius()-want) > 0.5 || math.Abs(air-want) > 0.5 {
+		t.Errorf("it reads %v in air of %g °C, want %g °C", got, air, want)
+	}
+}
+
+func TestChamberRampsHoldsAndStandsBy(t *testing.T) {
+	for _, driver := range chamberDrivers {
+		t.Run(driver, func(t *testing.T) {
+			d := chamberOpened(t, driver)
+			chamberReaches(t, d, 0, 25)
+			rigtest.Must(t, d.Chamber.Hold(t.Context(), chamberAt(60)))
+			chamberReaches(t, d, 5*time.Minute, 35)
+			chamberReaches(t, d, time.Hour, 60)
+			rigtest.Must(t, d.Chamber.Hold(t.Context(), chamberAt(-20)))
+			chamberReaches(t, d, time.Hour, -20)
+			supplyRefuses(t, d.Chamber.Hold(t.Context(), chamberAt(104)), "outside the range")
+			rigtest.Must(t, d.Chamber.Standby(t.Context()))
+			chamberReaches(t, d, 2*time.Hour, 25)
+			if d.Rejected() != nil || !d.Simulated() {
+				t.Errorf("rejected: %q, identity: %s", d.Rejected(), d.Chamber.Identity())
+			}
+		})
+	}
+}
