@@ -141,8 +141,10 @@ func TestConformanceWrongIdentity(t *testing.T) {
 				t.Errorf("%s was accepted", what)
 			}
 		}
-		if !s.Set.Simulated() {
-			t.Error("the emulator's identity does not say that it is simulated")
+		for _, i := range s.Set.All {
+			if !strings.Contains(i.Identity(), "SIMULATED") {
+				t.Errorf("the identity %q does not say that it is simulated", i.Identity())
+			}
 		}
 		s.RequireOff(t)
 	})

@@ -41,10 +41,11 @@ type Conn struct {
 	lost bool
 	// stray says that a zero may be, which would pass for "off".
 	stray bool
-	// markers counts the identities asked for to resynchronise, and not yet seen.
-	markers int
-	unread  []byte
-	buffer  [1024]byte
+	// markers is the most identities that may still come, and markersAhead those
+	// of them that were asked for before the last query, and so prove nothing.
+	markers, markersAhead int
+	unread                []byte
+	buffer                [1024]byte
 }
 
 // New starts a conversation. It sends nothing.
@@ -73,7 +74,7 @@ func (c *Conn) Identity(ctx context.Context) (identity string, err error) {
 			continue
 		}
 		if err != nil || identity == last {
-			c.identity, c.lost = identity, false
+			c.identity, c.lost, c.markers = identity, false, max(0, try-1)
 			return identity, err
 		}
 		last = identity
@@ -90,7 +91,7 @@ func (c *Conn) Send(ctx context.Context, command string) error {
 	if err := c.clock.Sleep(ctx, c.lastSent.Add(c.Gap).Sub(c.clock.Now())); err != nil {
 		return err
 	}
-	if !c.lost {
+	if !c.lost && c.markers == 0 {
 		c.unread = c.unread[:0]
 		if err := c.link.Discard(); err != nil {
 			return err
@@ -115,36 +116,32 @@ func (c *Conn) exchange(ctx context.Context, query string) (string, error) {
 	if err := c.Send(ctx, query); err != nil {
 		return "", err
 	}
+	c.markersAhead = c.markers
 	// An identity that was asked for to resynchronise may itself come late.
 	answer, err := c.await(ctx, query, func(line string) bool {
 		return (line != c.identity || query == c.Identify) && (line != "0" || !c.stray)
 	})
 	if err == nil {
-		c.markers = 0 // replies keep their order, so the rest were lost
+		c.markers, c.markersAhead = 0, 0 // replies keep their order, so the rest were lost
 	}
 	return answer, err
 }
 
 // resynchronise skips late replies. Flushing would not do: they may come after it.
 func (c *Conn) resynchronise(ctx context.Context) error {
-	if err := c.Send(ctx, c.Identify); err != nil {
-		return err
-	}
-	// Only the last marker proves that nothing is owed. Some may have been lost,
-	// so silence after one of them has to do as well.
-	c.markers++
-	var endsOnMarker bool
-	_, err := c.await(ctx, c.Identify, func(line string) bool {
-		if endsOnMarker = strings.HasSuffix(line, c.identity); endsOnMarker {
-			c.markers--
+	for ; ; c.markersAhead-- {
+		if err := c.Send(ctx, c.Identify); err != nil {
+			return err
 		}
-		return c.markers == 0
-	})
-	if endsOnMarker && errors.Is(err, link.ErrTimeout) {
-		err = nil
+		c.markers++
+		if _, err := c.await(ctx, c.Identify, func(line string) bool { return strings.HasSuffix(line, c.identity) }); err != nil {
+			return err
+		}
+		if c.markers--; c.markersAhead == 0 {
+			c.lost, c.stray = false, false
+			return nil
+		}
 	}
-	c.lost, c.stray = err != nil, false
-	return err
 }
 
 func (c *Conn) await(ctx context.Context, query string, wanted func(line string) bool) (string, error) {
