@@ -13,6 +13,8 @@ import (
 // chamberTolerance is half the step of a set point, in kelvin.
 const chamberTolerance = 0.051
 
+const chamberHolds = "it keeps its temperature for ever if the computer dies"
+
 // chamberSetPoint returns t in °C, to a tenth. A controller does not say what
 // its cabinet can reach, so the range is the gauge's own.
 func chamberSetPoint(t physic.Temperature) (float64, error) {

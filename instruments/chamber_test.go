@@ -2,6 +2,7 @@ package instruments_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 	"time"
 
@@ -12,7 +13,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/rig/rigtest"
 )
 
-var chamberDrivers = []string{"watlow-f4t"}
+var chamberDrivers = []string{"watlow-f4t", "espec"}
 
 func chamberAt(celsius physic.Temperature) physic.Temperature {
 	return physic.ZeroCelsius + celsius*physic.Kelvin
@@ -48,9 +49,35 @@ func TestChamberRampsHoldsAndStandsBy(t *testing.T) {
 			supplyRefuses(t, d.Chamber.Hold(t.Context(), chamberAt(104)), "outside the range")
 			rigtest.Must(t, d.Chamber.Standby(t.Context()))
 			chamberReaches(t, d, 2*time.Hour, 25)
-			if d.Rejected() != nil || !d.Simulated() {
+			if d.Rejected() != nil || !strings.Contains(d.Chamber.Identity(), "SIMULATED") {
 				t.Errorf("rejected: %q, identity: %s", d.Rejected(), d.Chamber.Identity())
 			}
 		})
 	}
+}
+
+func TestWatlowBackInFahrenheit(t *testing.T) {
+	d := chamberOpened(t, "watlow-f4t")
+	rigtest.Must(t, d.Chamber.Hold(t.Context(), chamberAt(40)))
+	d.say(":UNIT:TEMP F\n")
+	chamberReaches(t, d, time.Hour, 40)
+	d.Drop = func(command string) bool { return strings.HasSuffix(command, " C\n") }
+	supplyRefuses(t, d.Chamber.Hold(t.Context(), chamberAt(10)), "did not take")
+	chamberReaches(t, d, time.Hour, 40)
+}
+
+func TestEspecRefusalsAndAlarms(t *testing.T) {
+	d := chamberOpened(t, "espec")
+	if beyond, unknown := d.say("TEMP, S60.0\r\n"), d.say("*IDN?\r\n"); beyond != "NA:DATA OUT OF RANGE" || unknown != "NA:CMD ERR" {
+		t.Errorf("the emulator answers %q and %q", beyond, unknown)
+	}
+	rigtest.Must(t, d.Chamber.Hold(t.Context(), chamberAt(0)))
+	d.say("MODE,STANDBY\r\n")
+	_, err := d.Chamber.Temperature(t.Context())
+	supplyRefuses(t, err, "stopped holding")
+	rigtest.Must(t, d.Chamber.Hold(t.Context(), chamberAt(0)))
+	d.say("TEMP, H10.0\r\n")
+	_, err = d.Chamber.Temperature(t.Context())
+	supplyRefuses(t, err, "alarm")
+	supplyRefuses(t, d.Chamber.Hold(t.Context(), chamberAt(0)), "refused")
 }

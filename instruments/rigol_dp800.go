@@ -62,10 +62,9 @@ func (d *dp800) here(s scpi.Setting) scpi.Setting {
 func (d *dp800) Supply(ctx context.Context, o Offer) error { return supplyOffer(ctx, d, &d.levels, o) }
 
 func (d *dp800) guards(l supplyLevels) []scpi.Setting {
-	// The over-current trip is well clear of the limit, at which a charge runs.
 	return []scpi.Setting{
 		d.here(scpi.Value(":OUTP:OVP:VAL", l.volts+supplyGuardVolts, supplyVoltTolerance)),
-		d.here(scpi.Value(":OUTP:OCP:VAL", min(l.amps+0.2, 1.1*d.rating.amps), supplyAmpTolerance)),
+		d.here(scpi.Value(":OUTP:OCP:VAL", min(l.amps+supplyGuardAmps, 1.1*d.rating.amps), supplyAmpTolerance)),
 	}
 }
 
@@ -131,19 +130,7 @@ func (d *dp800) mode(ctx context.Context) (limited bool, err error) {
 }
 
 func (d *dp800) Measure(ctx context.Context) (Reading, error) {
-	volts, err := d.conn.Number(ctx, d.query(":MEAS:VOLT"))
-	if err != nil {
-		return Reading{}, err
-	}
-	amps, err := d.conn.Number(ctx, d.query(":MEAS:CURR"))
-	if err != nil {
-		return Reading{}, err
-	}
-	limited, err := d.mode(ctx) // last, so that it vouches for both
-	if err != nil {
-		return Reading{}, err
-	}
-	return d.rating.reading(volts, amps, limited)
+	return d.rating.measure(ctx, d, d.conn.Number, d.query(":MEAS:VOLT"), d.query(":MEAS:CURR"))
 }
 
 func (d *dp800) Off(ctx context.Context) error {

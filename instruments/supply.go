@@ -15,7 +15,9 @@ const (
 	supplyFloats = "it holds the cell at the charge voltage for ever if the computer dies"
 	// supplyGuardVolts is how far above the offer an over-voltage trip is set.
 	supplyGuardVolts = 0.1
-	// Settings are kept to the coarsest steps of any model, so half a step
+	// supplyGuardAmps keeps an over-current trip clear of the limit, at which a charge runs.
+	supplyGuardAmps = 0.2
+	// Settings are kept to whole steps, so half a step
 	// tells a setting that was taken from one that was not.
 	supplyVoltStep, supplyAmpStep           = 10 * physic.MilliVolt, physic.MilliAmpere
 	supplyVoltTolerance, supplyAmpTolerance = 0.005, 0.0005
@@ -46,8 +48,20 @@ func (r supplyRating) abilities(pace time.Duration, caution string) Abilities {
 	}
 }
 
-// reading refuses what the channel cannot have measured.
-func (r supplyRating) reading(volts, amps float64, limited bool) (Reading, error) {
+// measure takes a reading, and refuses one that the channel cannot have made.
+func (r supplyRating) measure(ctx context.Context, s supplyDriver, number func(context.Context, string) (float64, error), voltsQuery, ampsQuery string) (Reading, error) {
+	volts, err := number(ctx, voltsQuery)
+	if err != nil {
+		return Reading{}, err
+	}
+	amps, err := number(ctx, ampsQuery)
+	if err != nil {
+		return Reading{}, err
+	}
+	limited, err := s.mode(ctx) // last, so that it vouches for both
+	if err != nil {
+		return Reading{}, err
+	}
 	if !(volts > -1 && volts < 2*r.volts && amps > -r.amps && amps < 2*r.amps) {
 		return Reading{}, fault.Hardwaref("the supply reads %g V and %g A, which is beyond its range; check the cable and the polarity of the leads", volts, amps)
 	}

@@ -1,7 +1,10 @@
 package instruments_test
 
 import (
+	"context"
+	"errors"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -12,12 +15,13 @@ import (
 	"github.com/gaugebench/gaugebench/instruments/instrsim"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/link"
+	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/internal/rig/rigtest"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
 var (
-	supplyDrivers = []string{"rigol-dp800"}
+	supplyDrivers = []string{"rigol-dp800", "korad-ka3005p", "siglent-spd", "siglent-spd1305x"}
 	supplyCharge  = instruments.Offer{Current: 500 * physic.MilliAmpere, Voltage: 4200 * physic.MilliVolt}
 )
 
@@ -66,7 +70,7 @@ func (d *supplyDesk) say(command string) (answer string) {
 }
 
 func (d *supplyDesk) open(t *testing.T, c instruments.Config) (err error) {
-	c.Driver, c.Address = d.driver, link.Publish(d.driver, d.peer, d.clock)
+	c.Driver, c.Address = strings.TrimSuffix(d.driver, "1305x"), link.Publish(d.driver, d.peer, d.clock)
 	station := instruments.Station{Source: &c}
 	if c.Check("chamber") == nil {
 		station = instruments.Station{Chamber: &c}
@@ -106,8 +110,180 @@ func TestSupplyGoesFromCurrentToVoltage(t *testing.T) {
 			}
 		}
 		rigtest.Must(t, d.Off())
-		if d.On() || d.Rejected() != nil || !d.Simulated() {
+		if d.On() || d.Rejected() != nil || !strings.Contains(d.Source.Identity(), "SIMULATED") {
 			t.Errorf("on: %t, rejected: %q, identity: %s", d.On(), d.Rejected(), d.Source.Identity())
 		}
 	})
+}
+
+func supplyIsOff(command string) bool {
+	return command == "OUT0" || strings.HasSuffix(strings.TrimSpace(command), "CH1,OFF")
+}
+
+func TestSupplyOffGoesFirstAndIsConfirmed(t *testing.T) {
+	supplyEach(t, func(t *testing.T, d *supplyDesk) {
+		d.Mute = true
+		_, err := d.Source.Measure(t.Context())
+		supplyRefuses(t, err, "power and cable") // silence is not 0 A
+		start := d.clock.Now()
+		supplyRefuses(t, d.Off(), "MAY STILL BE ON")
+		if took := d.clock.Now().Sub(start); took > 10*time.Second {
+			t.Errorf("the warning took %v", took)
+		}
+		// With a reply still owed, the context cancelled, and the first command lost.
+		drops := 0
+		d.Mute, d.sent, d.Drop = false, nil, func(string) bool { drops++; return drops == 1 }
+		ctx, cancel := context.WithCancel(t.Context())
+		cancel()
+		rigtest.Must(t, d.Source.Off(ctx))
+		if d.On() || !supplyIsOff(d.sent[0]) {
+			t.Errorf("on: %t after %q", d.On(), d.sent)
+		}
+		rigtest.Must(t, d.Source.Supply(t.Context(), supplyCharge))
+		d.Drop = supplyIsOff
+		supplyRefuses(t, d.Off(), "MAY STILL BE ON")
+	})
+}
+
+func TestSupplyFoundOffStaysOff(t *testing.T) {
+	supplyEach(t, func(t *testing.T, d *supplyDesk) {
+		d.say(map[bool]string{false: "OUTP CH1,OFF\n", true: "OUT0"}[d.driver == "korad-ka3005p"])
+		_, err := d.Source.Measure(t.Context())
+		supplyRefuses(t, err, "output is off")
+		supplyRefuses(t, d.Source.Supply(t.Context(), supplyCharge), "output is off")
+		if d.On() {
+			t.Error("a new level switched it on again")
+		}
+	})
+}
+
+func TestSupplyStaysOffIfALevelIsNotTaken(t *testing.T) {
+	supplyEach(t, func(t *testing.T, d *supplyDesk) {
+		d.Drop = func(command string) bool { return strings.Contains(command, "4.15") }
+		supplyRefuses(t, d.Source.Supply(t.Context(), instruments.Offer{Current: physic.Ampere, Voltage: 4159 * physic.MilliVolt}), "did not take")
+		if d.On() {
+			t.Error("it is on at a level that was not asked for")
+		}
+	})
+}
+
+func TestSupplyChangesLevelWithoutTripping(t *testing.T) {
+	supplyEach(t, func(t *testing.T, d *supplyDesk) {
+		for _, o := range []instruments.Offer{{Current: 3 * physic.Ampere, Voltage: 4400 * physic.MilliVolt}, {Current: 100 * physic.MilliAmpere, Voltage: 3900 * physic.MilliVolt}} {
+			d.sent = nil
+			rigtest.Must(t, d.Source.Supply(t.Context(), o))
+			r, err := d.Source.Measure(t.Context())
+			if err != nil || math.Abs(units.Amps(r.Current-o.Current)) > 0.03 || slices.ContainsFunc(d.sent, supplyIsOff) {
+				t.Errorf("%v gives %+v, %v after %q", o, r, err, d.sent)
+			}
+		}
+	})
+}
+
+func TestSupplyLateReplyAnswersNothingElse(t *testing.T) {
+	supplyEach(t, func(t *testing.T, d *supplyDesk) {
+		for late := 300 * time.Millisecond; late < 5*time.Second; late += 100 * time.Millisecond {
+			d.Late, d.Split = late, !d.Split
+			for try := range 6 {
+				r, err := d.Source.Measure(t.Context())
+				if err != nil && try == 5 || err == nil && (r.Limited || math.Abs(units.Volts(r.Voltage)-3.8) > 0.05 || math.Abs(units.Amps(r.Current)-0.5) > 0.03) {
+					t.Fatalf("after a reply %v late: %+v, %v", late, r, err)
+				}
+			}
+		}
+	})
+}
+
+func TestSupplyTripsAboveTheOffer(t *testing.T) {
+	for driver, want := range map[string]string{"rigol-dp800": "over-voltage protection tripped", "siglent-spd1305x": "output is off"} {
+		d := supplyCharging(t, driver)
+		d.volts = 4.35
+		_, err := d.Source.Measure(t.Context())
+		supplyRefuses(t, err, want)
+		rigtest.Must(t, d.Off())
+		d.volts = 3.7
+		rigtest.Must(t, d.Source.Supply(t.Context(), supplyCharge))
+	}
+}
+
+func TestSupplyKnowsModelsAndChannels(t *testing.T) {
+	for _, c := range []struct {
+		driver, from, to string
+		config           instruments.Config
+		want             string
+	}{
+		{"rigol-dp800", "DP832", "DL3021", instruments.Config{}, "does not know"},
+		{"rigol-dp800", "DP832", "DP831A", instruments.Config{Channel: 3}, "no channel 3"},
+		{"korad-ka3005p", "KA3005P", "KEL103", instruments.Config{}, "does not know"},
+		{"siglent-spd", "", "", instruments.Config{FourWire: true}, "no sense terminals"},
+		{"siglent-spd1305x", "", "", instruments.Config{Channel: 2}, "no channel 2"},
+	} {
+		d := newSupplyDesk(t, c.driver)
+		d.edit = func(_, reply string) string { return strings.Replace(reply, c.from, c.to, 1) }
+		supplyRefuses(t, d.open(t, c.config), c.want)
+	}
+	for _, driver := range []string{"rigol-dp800", "siglent-spd"} {
+		d := newSupplyDesk(t, driver)
+		rigtest.Must(t, d.open(t, instruments.Config{Channel: 2}))
+		rigtest.Must(t, d.Source.Supply(t.Context(), supplyCharge))
+		if r, err := d.Source.Measure(t.Context()); err != nil || !r.Limited || d.amps != 0 {
+			t.Errorf("%s's open channel reads %+v, %v, and %g A flow in the other", driver, r, err, d.amps)
+		}
+	}
+}
+
+func TestKoradCloneThatDropsEarlyCommands(t *testing.T) {
+	d := newSupplyDesk(t, "korad-ka3005p")
+	d.say("OCP1") // left on, it would trip at the charge current
+	var taken time.Time
+	d.Drop = func(string) bool {
+		early := d.clock.Now().Sub(taken) < 530*time.Millisecond
+		if !early {
+			taken = d.clock.Now()
+		}
+		return early
+	}
+	rigtest.Must(t, d.open(t, instruments.Config{}))
+	rigtest.Must(t, d.Source.Supply(t.Context(), supplyCharge))
+	r, err := d.Source.Measure(t.Context())
+	if err != nil || math.Abs(units.Amps(r.Current)-0.5) > 0.03 || d.Source.Identity() != "KORADKA3005PV2.0 SN:SIMULATED" {
+		t.Errorf("%q reads %+v, %v", d.Source.Identity(), r, err)
+	}
+	if stray, ended := d.say("ISET1?"), d.say("VSET1?\n"); stray != "0.500K" || ended != "" {
+		t.Errorf("the emulator answers %q, and %q to a line end", stray, ended)
+	}
+}
+
+func TestSPDNeedsItsPauses(t *testing.T) {
+	d := supplyCharging(t, "siglent-spd")
+	_, err := d.Source.Measure(t.Context())
+	rigtest.Must(t, err)
+	if waited := d.clock.Now().Sub(d.last); waited < 100*time.Millisecond {
+		t.Errorf("the reply was read %v after its query", waited)
+	}
+	if first, second := d.peer([]byte("*IDN?\n")), d.peer([]byte("*IDN?\n")); first == nil || second != nil {
+		t.Errorf("the emulator answers %v, and then at once %v", first, second)
+	}
+}
+
+func TestSPDRefusesChannelsInSeries(t *testing.T) {
+	d := supplyCharging(t, "siglent-spd")
+	rigtest.Must(t, d.Off())
+	d.say("OUTP:TRACK 1\n")
+	supplyRefuses(t, d.Source.Supply(t.Context(), supplyCharge), "in series")
+}
+
+func TestSuppliesChargeTheRig(t *testing.T) {
+	for _, driver := range supplyDrivers[:3] {
+		b := rigtest.New(t, rig.PackSpec{Seed: 3}).With(t, rig.Kit{Source: driver})
+		rigtest.Must(t, b.Set.Source.Supply(t.Context(), supplyCharge))
+		_, err := b.Set.Source.Measure(t.Context())
+		rigtest.Must(t, errors.Join(err, b.Set.Off()))
+		b.RequireOff(t)
+		b.Tamper(driver, func(i *instrsim.Instrument) {
+			if i.Rejected() != nil {
+				t.Errorf("%s rejected %q", driver, i.Rejected())
+			}
+		})
+	}
 }

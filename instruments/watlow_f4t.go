@@ -26,7 +26,7 @@ func openWatlow(ctx context.Context, p port) (Instrument, error) {
 	if err != nil {
 		return nil, err
 	}
-	b.can.Caution = "it keeps its temperature for ever if the computer dies"
+	b.can.Caution = chamberHolds
 	return &watlow{b}, nil
 }
 
