@@ -94,7 +94,7 @@ func (t *tcp) Discard() error {
 			break
 		}
 	}
-	return nil
+	return nil //nolint:nilerr // silence is the aim, and the next write mends a break
 }
 
 func (t *tcp) Close() error {
