@@ -261,8 +261,9 @@ func TestSPDNeedsItsPauses(t *testing.T) {
 	if waited := d.clock.Now().Sub(d.last); waited < 100*time.Millisecond {
 		t.Errorf("the reply was read %v after its query", waited)
 	}
-	if first, second := d.peer([]byte("*IDN?\n")), d.peer([]byte("*IDN?\n")); first == nil || second != nil {
-		t.Errorf("the emulator answers %v, and then at once %v", first, second)
+	d.peer([]byte("CH1:CURR 0.4\n"))
+	if early, later := d.peer([]byte("CH1:CURR?\n")), d.say("CH1:CURR?\n"); early != nil || later != "0.400" {
+		t.Errorf("the emulator answers %v at once, and %q later", early, later)
 	}
 }
 

@@ -11,14 +11,14 @@ func init() {
 	families["siglent-spd1305x"] = func(i *Instrument) device { return newSPD(i, "SPD1305X", 1, 30, 5) }
 }
 
-// spdSupply has no *OPC?, and drops a command that comes too soon after another.
-// Its timer is not emulated.
+// spdSupply has no *OPC?, and drops a command that comes too soon after a
+// setting, which is an unconfirmed reading of its need for pauses. Its timer is
+// not emulated.
 type spdSupply struct {
 	*parser
 	supplyStages
 	tracking, sensing string
 	readyAt           time.Duration
-	midLine           bool
 }
 
 func newSPD(i *Instrument, model string, channels int, volts, amps float64) device {
@@ -81,10 +81,13 @@ func (d *spdSupply) status() string {
 
 func (d *spdSupply) receive(p []byte, reply func([]byte, time.Duration)) {
 	const busy = 100 * time.Millisecond
-	if d.now < d.readyAt && !d.midLine {
+	if d.now < d.readyAt {
 		d.reject(string(p))
 		return
 	}
-	d.parser.receive(p, reply)
-	d.readyAt, d.midLine = d.now+busy, len(d.line) > 0
+	answered := false
+	d.parser.receive(p, func(data []byte, after time.Duration) { answered = true; reply(data, after) })
+	if !answered && len(d.line) == 0 {
+		d.readyAt = d.now + busy
+	}
 }
