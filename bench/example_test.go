@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/gaugebench/gaugebench/bench"
+	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/profiles"
@@ -31,7 +32,11 @@ expect = { capacity = ">= 115 mAh" }`))
 
 	// The virtual rig stands in for a real bus and real instruments.
 	r := rig.New(clock.NewVirtual(time.Now()), rig.PackSpec{Model: script.Cell.Model})
-	station := bench.Station{Bus: r.Line.Bus(), Instruments: r.Instruments(), Clock: r.Clock, Simulated: true}
+	set, err := r.Connect(context.Background(), r.UsualKit(), instruments.Options{})
+	if err != nil {
+		log.Panic(err)
+	}
+	station := bench.Station{Bus: r.Line.Bus(), Instruments: set, Clock: r.Clock, Simulated: true}
 
 	result, err := bench.Run(context.Background(), bench.Job{Script: script, Station: station, DataDir: dir})
 	fmt.Println(result.Outcome, err)

@@ -8,6 +8,8 @@ import (
 	"runtime/debug"
 	"time"
 
+	"periph.io/x/conn/v3/physic"
+
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
@@ -64,6 +66,11 @@ func (r *run) guarded(ctx context.Context) (err error) {
 		// A failure to switch off comes first, since it decides the outcome.
 		err = errors.Join(r.Station.Instruments.Off(), err)
 	}()
+	if meter := r.Station.Instruments.Meter; meter != nil {
+		if _, err := meter.Expect(ctx, max(r.Script.Limits.MaxCurrent, physic.MilliAmpere)); err != nil {
+			return err
+		}
+	}
 	r.began = r.clock.Now()
 	r.watch = newWatch(r.Script.Limits, r.began)
 	for i, step := range r.Script.Steps {

@@ -44,7 +44,7 @@ func summaryOf(t testing.TB, result bench.Result) (s report.Summary) {
 
 func TestADischargeIsLoggedAndJudged(t *testing.T) {
 	for expected, want := range map[string]bench.Outcome{">= 115 mAh": bench.Pass, ">= 150 mAh": bench.Fail} {
-		b := rigtest.New(t, rig.PackSpec{Seed: 1}).Programmed(t)
+		b := rigtest.New(t, rig.PackSpec{Seed: 1}).Equipped(t).Programmed(t)
 		result, _ := bench.Run(t.Context(), jobOn(t, b, `"Rest for 10 s", "Discharge at 100 mA until 3.0 V"`, limits+"[expect]\ncapacity = '"+expected+"'"))
 		b.RequireOff(t)
 		s := summaryOf(t, result)
@@ -86,7 +86,7 @@ func TestEveryWayOutSwitchesOff(t *testing.T) {
 		"panic":       {func(*rigtest.Bench, context.CancelFunc) { panic("a bug") }, bench.BenchError, fault.Hardware},
 		"pulled pack": {func(b *rigtest.Bench, _ context.CancelFunc) { b.Pull() }, bench.BenchError, fault.Hardware},
 	} {
-		b := rigtest.New(t, rig.PackSpec{}).Programmed(t)
+		b := rigtest.New(t, rig.PackSpec{}).Equipped(t).Programmed(t)
 		ctx, cancel := context.WithCancel(t.Context())
 		b.Set.Load = &tripwire{Load: b.Set.Load, trip: func() { c.trip(b, cancel) }}
 		result, err := bench.Run(ctx, jobOn(t, b, `"Discharge at 24 mA until 3.0 V"`, limits))
@@ -99,7 +99,7 @@ func TestEveryWayOutSwitchesOff(t *testing.T) {
 
 func TestLimitsStopARun(t *testing.T) {
 	for limit, rest := range map[string]string{"min_voltage": limits, "max_temperature": strings.Replace(limits, "45 °C", "26 °C", 1)} {
-		b := rigtest.New(t, rig.PackSpec{}).Programmed(t)
+		b := rigtest.New(t, rig.PackSpec{}).Equipped(t).Programmed(t)
 		result, err := bench.Run(t.Context(), jobOn(t, b, `"Discharge at 140 mA for 3 h"`, rest))
 		if result.Outcome != bench.SafetyStop || !strings.Contains(err.Error(), limit) {
 			t.Errorf("%s: %s, %v", limit, result.Outcome, err)
@@ -109,7 +109,7 @@ func TestLimitsStopARun(t *testing.T) {
 }
 
 func TestAMissingRoleIsFoundBeforeAnythingIsStored(t *testing.T) {
-	b := rigtest.New(t, rig.PackSpec{})
+	b := rigtest.New(t, rig.PackSpec{}).Equipped(t)
 	b.Set.Source = nil
 	job := jobOn(t, b, `"Discharge at 24 mA for 1 min", "Charge at 24 mA for 1 min"`, limits)
 	_, err := bench.Run(t.Context(), job)

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gaugebench/gaugebench/calibrate"
 	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/profiles"
@@ -32,8 +33,11 @@ func ExampleGain() {
 	gauge, err := ds2780.Find(bench.Line.Bus(), 0, &ds2780.Opts{Clock: bench.Clock})
 	check(err)
 
+	set, err := bench.Connect(context.Background(), bench.UsualKit(), instruments.Options{})
+	check(err)
+
 	result, err := calibrate.Gain(context.Background(), calibrate.Setup{
-		Gauge: gauge, Model: cell.Model, Instruments: bench.Instruments(), DataDir: backups, Clock: bench.Clock, Simulated: true,
+		Gauge: gauge, Model: cell.Model, Instruments: set, DataDir: backups, Clock: bench.Clock, Simulated: true,
 	}, calibrate.GainOptions{})
 	check(err)
 	fmt.Printf("%.1f %% off before, %.1f %% after\n", math.Abs(result.ErrorBefore), math.Abs(result.ErrorAfter))

@@ -1,12 +1,15 @@
 package calibrate
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"math"
 
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/internal/certificate"
 	"github.com/gaugebench/gaugebench/internal/eeprom"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -18,121 +21,135 @@ type GainOptions struct {
 	Current physic.ElectricCurrent
 	// Conversions is how many are averaged at each point. Zero means 8.
 	Conversions int
+	// OnePoint leaves out the point at no current. It is quicker, and the
+	// gauge's offset then counts towards the uncertainty.
+	OnePoint bool
+	// Tolerance is in percent. Zero means 1.
+	Tolerance float64
 }
 
-// GainResult says what Gain found and did. Errors are in percent, and positive
-// when the gauge reads high.
+// GainResult says what Gain found and did, in percent.
 type GainResult struct {
-	Before, After           ds2780.Gain
-	ErrorBefore, ErrorAfter float64
-	Reference               physic.ElectricCurrent // as measured; positive when charging
-	Backup                  string                 // empty when the gain was right already
-	Warnings                []string
+	Result
+	Before, After ds2780.Gain
+	Reference     physic.ElectricCurrent // as measured; positive when charging
 }
-
-const (
-	gainTolerancePct = 0.2 // twice the register's step
-	// With less across the sense resistor, one count is more than RSGAIN's step.
-	leastSenseVolts = 1.6e-3
-	// The converter ends at 51.2 mV, and the gain may be some percent high.
-	mostSenseVolts = 46e-3
-)
 
 // Gain measures at no current and at a reference current, so that the gauge's
 // offset does not leak into its gain. It computes RSGAIN from the gain in
 // force, writes it, and measures again to prove it.
-func Gain(ctx context.Context, s Setup, opts GainOptions) (GainResult, error) {
-	var r GainResult
-	if err := s.prepare(); err != nil {
-		return r, err
-	}
-	if err := opts.complete(s.Model); err != nil {
-		return r, err
-	}
-	if s.Instruments.Meter == nil {
-		r.Warnings = append(r.Warnings, "the station has no meter, so the result is only as good as the current reading of the load or source")
-	}
-	// After a recall, the gain in force is the stored one.
-	stored, err := s.Gauge.Stored()
+func Gain(ctx context.Context, s Setup, opts GainOptions) (r GainResult, err error) {
+	notes, err := s.prepareReference(&opts.Current, &opts.Conversions)
 	if err != nil {
 		return r, err
 	}
-	r.Before, r.After = stored.Params.Gain(), stored.Params.Gain()
-
-	s.say("Measuring at no current")
-	zero, err := s.measure(ctx, 0, opts.Conversions)
+	params, err := s.inForce()
 	if err != nil {
 		return r, err
 	}
-	ratio := func() (float64, error) {
-		s.say("Measuring at %s", units.FormatCurrent(opts.Current))
-		loaded, err := s.measure(ctx, opts.Current, opts.Conversions)
-		if err != nil {
-			return 0, err
-		}
-		_, reference := loaded.means()
-		r.Reference = units.FromAmps(reference)
-		return slope(zero, loaded, opts.Current)
-	}
-	before, err := ratio()
+	r.Before, r.After = params.Gain(), params.Gain()
+	zero, found, before, err := s.measureSlope(ctx, opts)
 	if err != nil {
 		return r, err
 	}
-	r.ErrorBefore = 100 * (before - 1)
-	gain, err := corrected(stored.Params, before, s.Model)
+	r.Reference, r.ErrorBefore = units.FromAmps(mean(found.reference)), 100*(before-1)
+	gain, err := corrected(params, before, s.Model)
 	if err != nil {
 		return r, err
 	}
-	r.Backup, err = s.storeAndProve(func(p *ds2780.Params) { p.SetGain(gain) }, func() error {
-		after, err := ratio()
-		if r.ErrorAfter = 100 * (after - 1); err == nil && math.Abs(r.ErrorAfter) > gainTolerancePct {
-			return fault.Failedf("with RSGAIN %v the gauge is still %+.2f %% off, more than %g %%; check the leads and the sense resistor's joints", gain, r.ErrorAfter, gainTolerancePct)
-		}
-		return err
+	r.Result, err = s.adjust(adjustment{
+		Certificate: certificate.Certificate{
+			Heading: s.heading("gain"), Register: "RSGAIN", Unit: "%", Notes: append(notes, relativeNote(params)...),
+			Conditions: fmt.Sprintf("%s at %.1f °C, the mean of %d conversions", amps(mean(found.reference)), found.celsius, opts.Conversions),
+			AsFound:    certificate.State{Hex: fmt.Sprintf("%04X", uint16(r.Before)), Error: r.ErrorBefore},
+			Tolerance:  cmp.Or(opts.Tolerance, 1), Budget: gainBudget(gain, zero, found),
+		},
+		newHex: fmt.Sprintf("%04X", uint16(gain)),
+		edit:   func(p *ds2780.Params) { p.SetGain(gain) },
+		prove: func() (float64, []certificate.Term, error) {
+			s.say("Measuring again, to prove RSGAIN %v", gain)
+			left, err := s.measure(ctx, opts.Current, opts.Current, opts.Conversions)
+			if err != nil {
+				return 0, nil, err
+			}
+			after, err := slope(zero, left)
+			return 100 * (after - 1), gainBudget(gain, zero, left, found), err
+		},
 	})
-	if err == nil {
+	if r.Verdict == string(certificate.Pass) {
 		r.After = gain
 	}
 	return r, err
 }
 
-func (o *GainOptions) complete(m ds2780.Model) error {
-	if o.Conversions == 0 {
-		o.Conversions = 8
-	}
-	if o.Conversions < 2 || o.Conversions > 1000 {
-		return fault.Inputf("%d conversions cannot be averaged; give 2 to 1000", o.Conversions)
-	}
-	ohms := units.Ohms(m.SenseResistor)
-	least, most := units.FromAmps(leastSenseVolts/ohms), units.FromAmps(mostSenseVolts/ohms)
-	if o.Current == 0 {
-		halfC := units.FromAmps(units.MilliAmpHours(m.RatedCapacity) / 2000)
-		o.Current = max(least, min(halfC, most/2))
-	}
-	if o.Current < least || o.Current > most {
-		return fault.Inputf("%s does not suit a %s sense resistor; give a current from %s to %s",
-			units.FormatCurrent(o.Current), units.FormatResistance(m.SenseResistor), units.FormatCurrent(least), units.FormatCurrent(most))
+func relativeNote(p ds2780.Params) []string {
+	if relative := eeprom.Relative(p); relative != "" {
+		return []string{relative}
 	}
 	return nil
 }
 
-// slope returns how much the gauge's reading moved for each ampere of the reference's.
-func slope(zero, loaded point, asked physic.ElectricCurrent) (float64, error) {
-	gauge0, reference0 := zero.means()
-	gauge1, reference1 := loaded.means()
-	gauge, reference := gauge1-gauge0, reference1-reference0
-	if math.Abs(reference) < units.Amps(asked)/2 {
-		return 0, fault.Hardwaref("the reference shows %s of the %s asked for; check the leads and the meter's fuse",
-			units.FormatCurrent(units.FromAmps(reference)), units.FormatCurrent(asked))
+// prepareReference checks the set-up, and fills in and checks the current and
+// the number of conversions.
+func (s *Setup) prepareReference(current *physic.ElectricCurrent, conversions *int) (notes []string, err error) {
+	if err := s.prepare(); err != nil {
+		return nil, err
 	}
-	if err := loaded.steady(0.005); err != nil {
-		return 0, err
+	if *conversions, err = conversionsOr(*conversions, 8); err != nil {
+		return nil, err
 	}
-	if ratio := gauge / reference; ratio > -0.05 {
-		return ratio, nil
+	least, most := units.FromAmps(leastSenseVolts/units.Ohms(s.Model.Scale())), s.mostCurrent()
+	if *current == 0 {
+		halfC := units.FromAmps(units.MilliAmpHours(s.Model.RatedCapacity) / 2000)
+		*current = min(halfC, most/2)
+		if out, _ := s.output(); out != nil {
+			*current = min(*current, out.Abilities().MaxCurrent*9/10)
+		}
+		*current = max(least, *current)
 	}
-	return 0, fault.Hardwaref("the gauge shows %s where the reference shows %s; swap the meter's leads, or check which way the sense resistor is wired",
-		units.FormatCurrent(units.FromAmps(gauge)), units.FormatCurrent(units.FromAmps(reference)))
+	if *current < least || *current > most {
+		return nil, fault.Inputf("%s does not suit a %s sense resistor: too small a current is lost in the gauge's steps, and too large a one saturates it; give %s to %s",
+			units.FormatCurrent(*current), units.FormatResistance(s.Model.SenseResistor), units.FormatCurrent(least), units.FormatCurrent(most))
+	}
+	return s.prepareCurrents(*current, *current)
+}
+
+// mostCurrent is what the gauge can measure, and at most 2C.
+func (s *Setup) mostCurrent() physic.ElectricCurrent {
+	return units.FromAmps(min(mostSenseVolts/units.Ohms(max(s.Model.SenseResistor, s.Model.Scale())), units.MilliAmpHours(s.Model.RatedCapacity)/500))
+}
+
+func (s *Setup) measureSlope(ctx context.Context, opts GainOptions) (zero, loaded point, ratio float64, err error) {
+	if !opts.OnePoint {
+		s.say("Measuring at no current")
+		if zero, err = s.measure(ctx, 0, opts.Current, opts.Conversions); err != nil {
+			return zero, loaded, 0, err
+		}
+	}
+	s.say("Measuring at %s", units.FormatCurrent(opts.Current))
+	if loaded, err = s.measure(ctx, opts.Current, opts.Current, opts.Conversions); err == nil {
+		ratio, err = slope(zero, loaded)
+	}
+	return zero, loaded, ratio, err
+}
+
+// gainBudget is in percent. Further points only help to judge the noise.
+func gainBudget(gain ds2780.Gain, zero, loaded point, further ...point) []certificate.Term {
+	percent, points := 100/math.Abs(mean(loaded.reference)), math.Sqrt2
+	if zero.gauge == nil {
+		points = 1
+	}
+	terms := []certificate.Term{
+		certificate.Limit("Accuracy of the reference", percent*loaded.referenceLimit()),
+		{Source: "Scatter of the reference", Standard: percent * math.Hypot(zero.referenceScatter(), loaded.referenceScatter())},
+		{Source: "Noise of the gauge", Standard: percent * points * gaugeScatter(append(further, zero, loaded)...)},
+		certificate.Limit("Step of CURRENT", percent*points*countVolts/2/loaded.ohms),
+		certificate.Limit("Step of RSGAIN", 100*0.5/float64(gain)),
+	}
+	if zero.gauge == nil {
+		terms = append(terms, certificate.Limit("Offset of the gauge, not measured", percent*worstOffsetVolts/loaded.ohms))
+	}
+	return terms
 }
 
 // corrected returns the gain that cancels a ratio of reported to true current.

@@ -1,14 +1,17 @@
 package calibrate
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/instruments"
+	"github.com/gaugebench/gaugebench/internal/certificate"
 	"github.com/gaugebench/gaugebench/internal/clock"
-	"github.com/gaugebench/gaugebench/internal/eeprom"
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/runlog"
+	"github.com/gaugebench/gaugebench/internal/units"
+	"github.com/gaugebench/gaugebench/internal/version"
+	"github.com/gaugebench/gaugebench/onewire"
 )
 
 // Setup is a pack on a bench.
@@ -17,7 +20,7 @@ type Setup struct {
 	// Model gives the sense resistor, and the voltages that the cell must stay between.
 	Model       ds2780.Model
 	Instruments instruments.Set
-	// DataDir is where EEPROM backups go. It is required.
+	// DataDir is where EEPROM backups and certificates go. It is required.
 	DataDir string
 	// Clock serves every wait. Nil is the machine's clock.
 	Clock clock.Clock
@@ -45,24 +48,24 @@ func (s *Setup) say(format string, a ...any) {
 	}
 }
 
-func (s *Setup) writer() eeprom.Writer {
-	return eeprom.Writer{Gauge: s.Gauge, DataDir: s.DataDir, Clock: s.Clock, Simulated: s.Simulated, Confirm: s.Confirm}
+func (s *Setup) heading(procedure string) certificate.Heading {
+	h := certificate.Heading{
+		Format: certificate.Format, Tool: version.String(), Procedure: procedure, Date: s.Clock.Now(), Simulated: s.Simulated,
+		ROM: onewire.FormatROM(s.Gauge.ROM()), SenseOhms: units.Ohms(s.Model.SenseResistor), Instruments: []runlog.Instrument{},
+	}
+	for role, i := range s.Instruments.All {
+		h.Instruments = append(h.Instruments, runlog.Instrument{Role: role, Identity: i.Identity()})
+	}
+	return h
 }
 
-// storeAndProve writes new parameters and keeps them only if prove passes.
-// It returns the path of the backup, which is empty when nothing differed.
-func (s *Setup) storeAndProve(edit func(*ds2780.Params), prove func() error) (backup string, err error) {
-	written, err := s.writer().Apply(func(m *ds2780.Memory) error { edit(&m.Params); return nil })
-	if err != nil {
-		return written.Backup, err
+// conversionsOr returns how many conversions to average.
+func conversionsOr(given, usual int) (int, error) {
+	if given == 0 {
+		return usual, nil
 	}
-	if err = prove(); err == nil || !written.Changed {
-		return written.Backup, err
+	if given < 2 || given > 10000 {
+		return 0, fault.Inputf("%d conversions cannot be averaged; give 2 to 10000", given)
 	}
-	undo := s.writer()
-	undo.Confirm = nil
-	if _, undoErr := undo.Apply(func(m *ds2780.Memory) error { m.Params = written.Before.Params; return nil }); undoErr != nil {
-		return written.Backup, errors.Join(err, fmt.Errorf("the chip keeps the new, unproven value, and the old one is in %s: %w", written.Backup, undoErr))
-	}
-	return written.Backup, fmt.Errorf("%w; the old value was put back", err)
+	return given, nil
 }

@@ -31,16 +31,6 @@ func (s Set) All(yield func(role string, i Instrument) bool) {
 	}
 }
 
-// Simulated reports whether any instrument is an emulator.
-func (s Set) Simulated() bool {
-	for _, i := range s.All {
-		if strings.Contains(i.Identity(), "SIMULATED") {
-			return true
-		}
-	}
-	return false
-}
-
 // Off switches the load and the source off, whatever has been cancelled. If
 // one does not confirm, the error is a safety stop that tells the operator to act.
 func (s Set) Off() error {

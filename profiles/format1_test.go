@@ -8,6 +8,7 @@ import (
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/instruments"
 )
 
 func TestFormat1Cell(t *testing.T) {
@@ -25,9 +26,11 @@ func TestFormat1Station(t *testing.T) {
 	got, err := LoadStation(frozen("station"))
 	want := &Station{
 		Name: "Bench by the window", Bus: "ds2480b:/dev/ttyUSB0",
-		Load:   &Instrument{Driver: "rigol-dl3000", Address: "tcp:192.0.2.10:5555"},
-		Source: &Instrument{Driver: "rigol-dp800", Address: "usbtmc:/dev/usbtmc0"},
-		Meter:  &Instrument{Driver: "scpi-dmm", Address: "serial:COM3"},
+		Instruments: instruments.Station{
+			Load:   &instruments.Config{Driver: "rigol-dl3000", Address: "tcp:192.0.2.10:5555"},
+			Source: &instruments.Config{Driver: "rigol-dp800", Address: "usbtmc:/dev/usbtmc0"},
+			Meter:  &instruments.Config{Driver: "scpi-dmm", Address: "serial:COM3"},
+		},
 	}
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, %v", got, err)

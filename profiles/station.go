@@ -1,29 +1,24 @@
 package profiles
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"net"
 	"net/netip"
 	"regexp"
 	"strconv"
 	"strings"
 
+	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
+	"github.com/gaugebench/gaugebench/internal/units"
 )
 
-// Station is a bench: its 1-Wire bus and its instruments. A role that the bench
-// lacks is nil.
+// Station is a bench: its 1-Wire bus and its instruments.
 type Station struct {
-	Name, Bus                    string
-	Load, Source, Meter, Chamber *Instrument
-}
-
-// Instrument says how to reach an instrument.
-type Instrument struct {
-	// Driver is in lower case. Whether it exists is found on opening it.
-	Driver string
-	// Address is tcp:HOST:PORT, serial:PORT or usbtmc:DEVICE.
-	Address string
+	Name, Bus   string
+	Instruments instruments.Station
 }
 
 // LoadStation reads a station file. It connects to nothing.
@@ -39,13 +34,9 @@ func readStation(f *tomlfile.File) (*Station, error) {
 	if err := stationKind.confirm(f); err != nil {
 		return nil, err
 	}
-	s := &Station{
-		Name:    nameOf(f),
-		Bus:     f.Get("bus").Text(),
-		Load:    readInstrument(f.Get("load")),
-		Source:  readInstrument(f.Get("source")),
-		Meter:   readInstrument(f.Get("meter")),
-		Chamber: readInstrument(f.Get("chamber")),
+	s := &Station{Name: nameOf(f), Bus: f.Get("bus").Text()}
+	for _, role := range rolesOf(&s.Instruments) {
+		*role.config = readInstrument(role.name, f.Get(role.name))
 	}
 	if err := f.Err(); err != nil {
 		return nil, err
@@ -53,17 +44,89 @@ func readStation(f *tomlfile.File) (*Station, error) {
 	return s, nil
 }
 
-func readInstrument(role *tomlfile.Value) *Instrument {
-	if !role.Present() {
+type stationRole struct {
+	name   string
+	config **instruments.Config
+}
+
+func rolesOf(s *instruments.Station) []stationRole {
+	return []stationRole{{"load", &s.Load}, {"source", &s.Source}, {"meter", &s.Meter}, {"chamber", &s.Chamber}}
+}
+
+func readInstrument(role string, v *tomlfile.Value) *instruments.Config {
+	if !v.Present() {
 		return nil
 	}
-	t := role.Table()
-	driver, place := t.Get("driver").Text(), t.Get("address")
-	address, err := cleanAddress(place.Text())
-	if err != nil {
-		place.Errorf("%q %v", place.Text(), err)
+	t := v.Table()
+	driver, address := t.Get("driver"), t.Get("address")
+	c := &instruments.Config{Driver: strings.ToLower(driver.Text())}
+	if address.Present() || c.Driver != "manual" {
+		var err error
+		if c.Address, err = cleanAddress(address.Text()); err != nil {
+			address.Errorf("%q %v", address.Text(), err)
+			c.Address = "unreadable"
+		}
 	}
-	return &Instrument{Driver: strings.ToLower(driver), Address: address}
+	if baud := t.Get("baud"); baud.Present() {
+		if c.Baud = baud.Int(); c.Baud < 300 || c.Baud > 921600 || !strings.HasPrefix(c.Address, "serial:") {
+			baud.Errorf("this is the speed of a serial: address, such as 9600; take it from the instrument's menu")
+		}
+	}
+	c.Channel = optional(t.Get("channel"), (*tomlfile.Value).Int)
+	c.FourWire = optional(t.Get("four_wire"), (*tomlfile.Value).Bool)
+	if accuracy := t.Get("accuracy"); accuracy.Present() {
+		c.Accuracy = tomlfile.Quantity(accuracy, parseAccuracy, "an accuracy", "%")
+	}
+	if err := c.Check(role); err != nil {
+		driver.Errorf("%v", err)
+	}
+	return c
+}
+
+// optional reads a value that may be left out.
+func optional[T any](v *tomlfile.Value, read func(*tomlfile.Value) T) (value T) {
+	if v.Present() {
+		return read(v)
+	}
+	return value
+}
+
+// parseAccuracy reads "0.5 %" or "0.5 % + 0.02 mA".
+func parseAccuracy(s string) (a instruments.Accuracy, err error) {
+	share, floor, both := strings.Cut(strings.TrimLeft(s, "± "), "+")
+	percent, err := units.ParsePercent(share)
+	if both && err == nil {
+		a.Floor, err = units.ParseCurrent(floor)
+	}
+	if a.Share = percent / 100; err != nil || percent <= 0 || a.Floor < 0 {
+		return a, fmt.Errorf(`%q is not an accuracy; write it like "0.5 %% + 0.02 mA", with the meter's digits as a current`, s)
+	}
+	return a, nil
+}
+
+// TOML returns the station as a file.
+func (s *Station) TOML() []byte {
+	b := fmt.Appendf(nil, "format = %d\nname = %s\nbus = %s\n", newestFormat, tomlfile.Quote(cmp.Or(s.Name, "station")), tomlfile.Quote(s.Bus))
+	for _, role := range rolesOf(&s.Instruments) {
+		c := *role.config
+		if c == nil {
+			continue
+		}
+		b = fmt.Appendf(b, "\n[%s]\ndriver = %s\n", role.name, tomlfile.Quote(c.Driver))
+		for _, key := range []struct {
+			given bool
+			line  string
+		}{
+			{c.Address != "", "address = " + tomlfile.Quote(c.Address)}, {c.Baud != 0, fmt.Sprint("baud = ", c.Baud)},
+			{c.Channel != 0, fmt.Sprint("channel = ", c.Channel)}, {c.FourWire, "four_wire = true"},
+			{c.Accuracy.Share != 0, fmt.Sprintf(`accuracy = "%s %% + %s"`, units.Number(100*c.Accuracy.Share, 6), units.FormatCurrent(c.Accuracy.Floor))},
+		} {
+			if key.given {
+				b = append(b, key.line+"\n"...)
+			}
+		}
+	}
+	return b
 }
 
 var (

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"io"
 
@@ -21,6 +22,7 @@ type app struct {
 	dryRun                                   bool
 	speed                                    float64
 
+	ctx     context.Context
 	command []string       // as typed
 	address periph.Address // --rom, or zero
 	trace   *traceFile
@@ -82,22 +84,26 @@ type session struct {
 
 // need says what a command wants of the bench.
 type need struct {
-	instruments bool
-	live        bool // it is watched on a full screen
-	endless     bool // it runs until stopped, so the rig keeps to real time
-	quiet       bool // its own output says that it is simulated
+	roles   station.Roles
+	live    bool // it is watched on a full screen
+	endless bool // it runs until stopped, so the rig keeps to real time
+	quiet   bool // its own output says that it is simulated
+}
+
+func (a *app) request(n need) (station.Request, error) {
+	dir, err := a.dataDir()
+	return station.Request{
+		Bus: a.bus, Station: a.station, DataDir: dir, Roles: n.roles, Operator: a.ask, ReadOnly: a.dryRun, Speed: a.rigSpeed(n), Trace: a.trace.writer(),
+	}, err
 }
 
 // onBench opens the bench for the length of work.
 func (a *app) onBench(n need, work func(session) error) (err error) {
-	dir, err := a.dataDir()
+	req, err := a.request(n)
 	if err != nil {
 		return err
 	}
-	s, err := station.Open(station.Request{
-		Bus: a.bus, Station: a.station, DataDir: dir, Instruments: n.instruments, ReadOnly: a.dryRun, Speed: a.rigSpeed(n),
-		Trace: a.trace.writer(),
-	})
+	s, err := station.Open(a.ctx, req)
 	if err != nil {
 		return err
 	}
@@ -105,7 +111,7 @@ func (a *app) onBench(n need, work func(session) error) (err error) {
 	if s.Simulated && !n.live && !n.quiet {
 		a.printf("SIMULATED: this is the virtual rig, not a real pack.\n")
 	}
-	return work(session{s, dir})
+	return work(session{s, req.DataDir})
 }
 
 func (a *app) rigSpeed(n need) float64 {

@@ -4,28 +4,30 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/calibrate"
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/station"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/onewire"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
 func newCalibrate(a *app) *cobra.Command {
-	return group("calibrate", "Calibrate the gauge against a reference", newGain(a))
+	return group("calibrate", "Calibrate the gauge against a reference", newGain(a), newOffset(a), newTempco(a), newSweep(a))
 }
 
 // calibration opens the bench, and hands a procedure its set-up.
-func (a *app) calibration(ctx context.Context, procedure func(calibrate.Setup) error) error {
+func (a *app) calibration(ctx context.Context, roles station.Roles, procedure func(calibrate.Setup) error) error {
 	cell, err := a.optionalCell()
 	if err != nil {
 		return err
 	}
-	return a.onGauge(need{instruments: true}, cell, func(s session, gauge *ds2780.Dev) error {
+	return a.onGauge(need{roles: roles}, cell, func(s session, gauge *ds2780.Dev) error {
 		model, err := a.modelFor(cmp.Or(cell, s.Cell), gauge)
 		if err != nil {
 			return err
@@ -60,37 +62,32 @@ func (a *app) modelFor(cell *profiles.Cell, gauge *ds2780.Dev) (ds2780.Model, er
 	return model, nil
 }
 
-func newGain(a *app) *cobra.Command {
-	var opts calibrate.GainOptions
-	cmd := &cobra.Command{
-		Use:     "gain",
-		Short:   "Force a reference current, set RSGAIN, and measure again to prove it",
-		Example: "  gaugebench calibrate gain --station sim --cell lishen-sp0405ac --current 30mA",
-		Args:    between(0, 0),
-		RunE: func(cmd *cobra.Command, _ []string) error {
-			return a.calibration(cmd.Context(), func(s calibrate.Setup) error {
-				r, err := calibrate.Gain(cmd.Context(), s, opts)
-				if a.warn(r.Warnings...); err != nil {
-					return err
-				}
-				a.printf("Before: RSGAIN %v, error %+.3f %%\nAfter:  RSGAIN %v, error %+.3f %%\n", r.Before, r.ErrorBefore, r.After, r.ErrorAfter)
-				if r.Backup != "" {
-					a.printf("Backup: %s\n", r.Backup)
-				}
-				return a.emit(merged(gainJSON(r), object{"rom": onewire.FormatROM(s.Gauge.ROM()), "simulated": s.Simulated}))
-			})
-		},
-	}
-	quantityFlag(cmd, &opts.Current, units.ParseCurrent, "current", "", "the reference `current` (default: C/2, kept within the gauge's range)")
-	cmd.Flags().IntVar(&opts.Conversions, "conversions", 8, "how many 3.5 s conversions to average at each point")
-	return cmd
+// adjusted describes the change of one register.
+type adjusted struct {
+	calibrate.Result
+	register, unit, keyUnit string
+	before, after           string
+	keys                    object
 }
 
-func gainJSON(r calibrate.GainResult) object {
-	return object{
-		"rsgain_before": r.Before.Factor(), "rsgain_after": r.After.Factor(),
-		"rsgain_before_hex": fmt.Sprintf("%04X", uint16(r.Before)), "rsgain_after_hex": fmt.Sprintf("%04X", uint16(r.After)),
-		"error_before_pct": units.Round(r.ErrorBefore, 4), "error_after_pct": units.Round(r.ErrorAfter, 4),
-		"reference_ma": units.MilliAmps(r.Reference), "backup": r.Backup, "warnings": list(r.Warnings),
+func (r adjusted) json() object {
+	for key, value := range map[string]float64{"error_before": r.ErrorBefore, "error_after": r.ErrorAfter, "uncertainty": r.Uncertainty, "tolerance": r.Tolerance} {
+		r.keys[key+"_"+r.keyUnit] = units.Round(value, 4)
 	}
+	r.keys["verdict"], r.keys["backup"], r.keys["warnings"] = r.Verdict, r.Backup, list(r.Warnings)
+	r.keys["certificate"], r.keys["certificate_json"] = r.Certificate, strings.TrimSuffix(r.Certificate, "html")+"json"
+	return r.keys
+}
+
+func (a *app) showAdjusted(s calibrate.Setup, r adjusted, err error) error {
+	if a.warn(r.Warnings...); r.Verdict == "" {
+		return err
+	}
+	a.printf("As found: %s %s, error %+.3f %s\nAs left:  %[1]s %[5]s, error %+.3[6]f %[4]s\n", r.register, r.before, r.ErrorBefore, r.unit, r.after, r.ErrorAfter)
+	a.printf("%s: uncertainty ± %s %s (95 %%), tolerance ± %g %[3]s\n", strings.ToUpper(r.Verdict), units.Number(r.Uncertainty, 2), r.unit, r.Tolerance)
+	if r.Backup != "" {
+		a.printf("Backup:      %s\n", r.Backup)
+	}
+	a.printf("Certificate: %s\n", r.Certificate)
+	return cmp.Or(err, a.emit(merged(r.json(), object{"rom": onewire.FormatROM(s.Gauge.ROM()), "simulated": s.Simulated})))
 }

@@ -1,24 +1,61 @@
 package main
 
 import (
+	"cmp"
+
 	"github.com/spf13/cobra"
 
+	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/station"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
 func newCheck(a *app) *cobra.Command {
-	return &cobra.Command{
+	var connect bool
+	cmd := &cobra.Command{
 		Use:   "check FILE",
-		Short: "Find the mistakes in a cell profile, a station file or a script",
+		Short: "Find the mistakes in a file that you wrote",
 		Args:  between(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
 			kind, warnings, err := profiles.Check(args[0])
 			if err != nil {
 				return err
 			}
+			if connect && kind != "station" {
+				return fault.Inputf("--connect is for station files, and %s is a %s file", args[0], kind)
+			}
 			a.warn(warnings...)
 			a.printf("%s is a valid %s file.\n", args[0], kind)
-			return a.emit(object{"valid": true, "kind": kind, "warnings": list(warnings)})
+			result := object{"valid": true, "kind": kind, "warnings": list(warnings)}
+			if connect {
+				result["connections"], err = a.tryStation(args[0])
+			}
+			return cmp.Or(err, a.emit(result))
 		},
 	}
+	cmd.Flags().BoolVar(&connect, "connect", false, "also try each connection of a station file; nothing is switched on")
+	return cmd
 }
+
+func (a *app) tryStation(path string) ([]station.Attempt, error) {
+	file, err := profiles.LoadStation(path)
+	if err != nil {
+		return nil, err
+	}
+	req, err := a.request(need{})
+	if err != nil {
+		return nil, err
+	}
+	attempts, err := station.Try(a.ctx, file, req)
+	for _, attempt := range attempts {
+		if a.printf("  %-7s  %-6s  %s\n", attempt.Role, map[bool]string{true: "OK", false: "FAILED"}[attempt.OK], attempt.Detail); attempt.Caution != "" {
+			a.printf("%19sCaution: %s\n", "", attempt.Caution)
+		}
+	}
+	if err != nil {
+		err = fault.As(fault.KindOf(err), errSomeFailed)
+	}
+	return attempts, err
+}
+
+var errSomeFailed = fault.Hardwaref("not every connection of the station works")

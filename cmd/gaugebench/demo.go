@@ -28,8 +28,8 @@ func newDemo(a *app) *cobra.Command {
 			if result.Dir == "" {
 				return err
 			}
-			a.printf("Backups: %s\n         %s\n", d.Programmed.Backup, d.Calibrated.Backup)
-			return cmp.Or(err, a.emit(merged(result, object{"eeprom": d.Programmed, "calibration": gainJSON(d.Calibrated)})))
+			a.printf("Backups: %s\n         %s\nCertificate: %s\n", d.Programmed.Backup, d.Calibrated.Backup, d.Calibrated.Certificate)
+			return cmp.Or(err, a.emit(merged(result, object{"eeprom": d.Programmed, "calibration": gainAdjusted(d.Calibrated).json()})))
 		},
 	}
 	cmd.Flags().Uint64Var(&d.Seed, "seed", station.DefaultSeed, "picks the simulated pack and its imperfections")

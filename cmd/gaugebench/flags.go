@@ -1,6 +1,10 @@
 package main
 
-import "github.com/spf13/cobra"
+import (
+	"errors"
+
+	"github.com/spf13/cobra"
+)
 
 // quantity is a flag that carries its unit, such as --current 30mA.
 type quantity[T any] struct {
@@ -30,4 +34,24 @@ func quantityFlag[T any](cmd *cobra.Command, value *T, parse func(string) (T, er
 		}
 	}
 	cmd.Flags().Var(q, name, usage)
+}
+
+// quantitiesFlag adds a flag that is given once for each value. A comma cannot
+// part them, since it may be a decimal one.
+func quantitiesFlag[T any](cmd *cobra.Command, values *[]T, parse func(string) (T, error), name, usage string) {
+	quantityFlag(cmd, values, func(s string) ([]T, error) {
+		v, err := parse(s)
+		return append(*values, v), err
+	}, name, "", usage)
+}
+
+// positive makes a parser refuse zero and less.
+func positive[T ~int64 | ~float64](parse func(string) (T, error)) func(string) (T, error) {
+	return func(s string) (T, error) {
+		v, err := parse(s)
+		if err == nil && v <= 0 {
+			err = errors.New("it must be above zero")
+		}
+		return v, err
+	}
 }

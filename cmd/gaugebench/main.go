@@ -21,7 +21,7 @@ func main() {
 // execute runs one command line and returns its exit status.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := newApp(stdin, stdout, stderr)
-	a.command = args
+	a.ctx, a.command = ctx, args
 	defer a.closeTrace()
 	root := newRoot(a)
 	root.SetArgs(args)

@@ -8,6 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/bench"
+	"github.com/gaugebench/gaugebench/internal/station"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/profiles"
 	"github.com/gaugebench/gaugebench/tui"
@@ -28,7 +29,7 @@ func newRun(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return a.onBench(need{instruments: true, live: a.live() && !a.dryRun}, func(s session) error {
+			return a.onBench(need{roles: station.Electrical, live: a.live() && !a.dryRun}, func(s session) error {
 				job := bench.Job{Script: script, Station: s.Station.Station, Cell: cell, ROM: a.address, DataDir: s.dataDir}
 				if a.dryRun {
 					return a.dryRunJob(job)

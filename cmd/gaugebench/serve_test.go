@@ -80,3 +80,13 @@ func TestBusFaultsEndWithStatus3(t *testing.T) {
 		})
 	}
 }
+
+func TestCheckTriesEachConnection(t *testing.T) {
+	t.Parallel()
+	u, served := newUser(t), serve(t)
+	u.json(0, "check", served.text("station"), "--connect").is("connections.4.ok", true).says("MODEL 2450", "simulated chips")
+	wrong := u.file("wrong.toml", "format = 1\nbus = 'sim'\n[load]\ndriver = 'rigol-dl3000'\naddress = '"+served.text("instruments.rigol-dp800")+"'")
+	u.run(3, "check", wrong, "--connect").says("FAILED", "DP832", "check the address and the driver")
+	u.run(2, "calibrate", "gain", "--station", wrong).says("cannot be mixed")
+	u.run(2, "check", u.file("typo.toml", "format = 1\nbus = 'w1'\n[meter]\ndriver = 'hp-3440a'\naddress = 'serial:COM3'")).says("typo.toml:4", "did you mean hp-34401a")
+}

@@ -1,10 +1,14 @@
 package main
 
 import (
+	"maps"
+	"slices"
+
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/internal/station"
+	"github.com/gaugebench/gaugebench/internal/text"
 )
 
 func newSimServe(a *app) *cobra.Command {
@@ -18,9 +22,13 @@ func newSimServe(a *app) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return station.Serve(cmd.Context(), dir, a.dryRun, func(s *rig.Served) error {
-				a.printf("SIMULATED: serving the virtual rig. Ctrl+C ends it.\n  --bus ds2480b:%s\n  --bus uart:%s\n", s.DS2480B, s.UART)
-				return a.emit(object{"simulated": true, "ds2480b": s.DS2480B, "uart": s.UART})
+			return station.Serve(cmd.Context(), dir, a.dryRun, func(s *rig.Served, file string) error {
+				rows := [][]string{{"--station", file}, {"--bus", "ds2480b:" + s.DS2480B}, {"--bus", "uart:" + s.UART}}
+				for _, family := range slices.Sorted(maps.Keys(s.Instruments)) {
+					rows = append(rows, []string{family, s.Instruments[family]})
+				}
+				a.printf("SIMULATED: serving the virtual rig. Ctrl+C ends it.\n%s", text.Table(rows))
+				return a.emit(object{"simulated": true, "ds2480b": s.DS2480B, "uart": s.UART, "instruments": s.Instruments, "station": file})
 			})
 		},
 	}

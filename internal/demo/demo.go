@@ -42,7 +42,7 @@ func (d *Demo) Run(ctx context.Context, emit func(bench.Event)) (bench.Result, e
 	virtual := clock.NewVirtual(time.Now())
 	pack := station.Pack(script.Cell, d.Seed)
 	pack.Used = 0.1
-	s, err := station.OnRig(rig.New(virtual, pack), d.Trace)
+	s, err := station.OnRig(ctx, rig.New(virtual, pack), station.Request{Roles: station.Electrical, Trace: d.Trace})
 	if err != nil {
 		return bench.Result{}, err
 	}

@@ -12,6 +12,8 @@ import (
 // Axis describes one axis of a chart. Its range follows the data.
 type Axis struct {
 	Label string // with the unit
+	// Log spaces the axis by ratios. It goes with none of the fields below.
+	Log bool
 	// Zero keeps zero in view, and on the Y axis draws a line there.
 	Zero bool
 	// MinSpan keeps the noise on a steady reading from filling the chart.

@@ -57,6 +57,18 @@ func Row(texts ...string) []Cell {
 	return row
 }
 
+// Numbers makes a table of figures from rows, the first of which has the titles.
+func Numbers(caption string, rows [][]string) Table {
+	table := Table{Caption: caption}
+	for _, title := range rows[0] {
+		table.Columns = append(table.Columns, Column{Title: title, Numeric: true})
+	}
+	for _, row := range rows[1:] {
+		table.Rows = append(table.Rows, Row(row...))
+	}
+	return table
+}
+
 // Listing is the text of a file, with its line breaks.
 type Listing struct{ Caption, Text string }
 

@@ -18,7 +18,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
-// Chart plots series against two linear axes. Its legend stands above the plot.
+// Chart plots series against two axes. Its legend stands above the plot.
 type Chart struct {
 	Title   string
 	Caption string // how to read it
@@ -65,6 +65,7 @@ type legendEntry struct {
 }
 
 func (c Chart) draw() (drawn drawnChart, err error) {
+	c = c.onLogAxes()
 	x, y := noExtent(), noExtent()
 	for i, series := range c.Series {
 		shown := false
@@ -115,8 +116,8 @@ func (c Chart) plot(x, y extent) *plot.Plot {
 		}
 	}
 	x, y = c.X.view(x, marginX), c.Y.view(y, 0.04)
-	styleAxis(&p.X, c.X.Label, x)
-	styleAxis(&p.Y, c.Y.Label, y)
+	styleAxis(&p.X, c.X, x)
+	styleAxis(&p.Y, c.Y, y)
 	if c.Y.Zero {
 		p.Add(pen{points: []Point{{x.low, 0}, {x.high, 0}}, line: draw.LineStyle{Color: lettering, Width: 0.75}})
 	}
@@ -126,18 +127,21 @@ func (c Chart) plot(x, y extent) *plot.Plot {
 	return p
 }
 
-func styleAxis(axis *plot.Axis, label string, view extent) {
+func styleAxis(axis *plot.Axis, from Axis, view extent) {
 	sans := font.Font{Typeface: "Liberation", Variant: "Sans", Size: letterSize}
 	axis.Min, axis.Max = view.low, view.high
 	axis.Padding = 0
 	axis.Color = lettering
-	axis.Label.Text = text.Line(label)
+	axis.Label.Text = text.Line(from.Label)
 	axis.Label.Padding = 5
 	axis.Label.TextStyle.Font, axis.Label.TextStyle.Color = sans, lettering
 	axis.Tick.Label.Font, axis.Tick.Label.Color = sans, lettering
 	axis.Tick.Color = lettering
 	axis.Tick.Length = 4
 	axis.Tick.Marker = plot.TickerFunc(roundTicks)
+	if from.Log {
+		axis.Tick.Marker = plot.TickerFunc(decadeTicks)
+	}
 }
 
 // inlineSVG returns a drawing as an element of a page. vgsvg escapes all text.

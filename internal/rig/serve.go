@@ -8,6 +8,9 @@ import (
 
 	periph "periph.io/x/conn/v3/onewire"
 
+	"github.com/gaugebench/gaugebench/instruments"
+	"github.com/gaugebench/gaugebench/instruments/instrsim"
+	"github.com/gaugebench/gaugebench/internal/link"
 	"github.com/gaugebench/gaugebench/internal/serialport"
 	"github.com/gaugebench/gaugebench/onewire/ds2480b/ds2480bsim"
 	"github.com/gaugebench/gaugebench/onewire/uart/uartsim"
@@ -23,13 +26,18 @@ func IsVirtual(rom periph.Address) bool { return uint64(rom)>>8&(0xFFFF<<32) == 
 // Served is a rig that other programs can reach.
 type Served struct {
 	DS2480B, UART string // the pseudo-terminals of the two adapters
+	// Instruments has the loopback address of every emulator, by family.
+	Instruments map[string]string
+	// Station has those of the usual kit.
+	Station instruments.Station
 
 	closers []io.Closer
 }
 
-// Serve puts the rig's adapters on pseudo-terminals. Both lead to the one line.
+// Serve puts the rig's adapters on pseudo-terminals, and every kind of
+// instrument on a loopback port. All lead to the one pack.
 func (r *Rig) Serve() (*Served, error) {
-	s := &Served{}
+	s := &Served{Instruments: map[string]string{}}
 	for name, build := range map[*string]func() serialport.Peer{
 		&s.DS2480B: func() serialport.Peer { return ds2480bsim.New(r.Line) },
 		&s.UART:    func() serialport.Peer { return uartsim.New(r.Line) },
@@ -46,7 +54,17 @@ func (r *Rig) Serve() (*Served, error) {
 		}
 		*name, s.closers = pty.Name(), append(s.closers, watch)
 	}
-	return s, nil
+	for _, family := range instrsim.Families() {
+		peer, _ := r.Peer(family) // fails only for a family that is not listed
+		server, err := link.Serve(peer)
+		if err != nil {
+			return nil, errors.Join(err, s.Close())
+		}
+		s.Instruments[family], s.closers = server.Address(), append(s.closers, server)
+	}
+	var err error
+	s.Station, err = r.UsualKit().station(func(driver string) (string, error) { return s.Instruments[driver], nil })
+	return s, err
 }
 
 // Close pulls every plug.

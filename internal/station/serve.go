@@ -3,6 +3,7 @@ package station
 import (
 	"context"
 	"errors"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,11 +13,13 @@ import (
 
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/rig"
+	"github.com/gaugebench/gaugebench/internal/safefile"
+	"github.com/gaugebench/gaugebench/profiles"
 )
 
 // Serve offers the saved rig to other programs, in real time, until ctx ends.
 // ready is told where to find it.
-func Serve(ctx context.Context, dataDir string, readOnly bool, ready func(*rig.Served) error) (err error) {
+func Serve(ctx context.Context, dataDir string, readOnly bool, ready func(s *rig.Served, stationFile string) error) (err error) {
 	dir := rigIn(dataDir)
 	unlock, err := dir.lock()
 	if err != nil {
@@ -32,7 +35,12 @@ func Serve(ctx context.Context, dataDir string, readOnly bool, ready func(*rig.S
 		return err
 	}
 	defer func() { err = errors.Join(err, served.Close()) }()
-	for err = ready(served); err == nil && ctx.Err() == nil; {
+	file, station := filepath.Join(string(dir), "served.toml"), profiles.Station{Name: "served virtual rig", Bus: "ds2480b:" + served.DS2480B, Instruments: served.Station}
+	if err := safefile.Write(file, station.TOML()); err != nil {
+		return err
+	}
+	defer func() { _ = os.Remove(file) }() // its ports may soon be another program's
+	for err = ready(served, file); err == nil && ctx.Err() == nil; {
 		const saveEvery = 10 * time.Second
 		_ = clock.Real{}.Sleep(ctx, saveEvery) // being stopped is how a server ends
 		if !readOnly {

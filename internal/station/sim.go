@@ -1,9 +1,9 @@
 package station
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"time"
@@ -32,13 +32,21 @@ func Pack(cell *profiles.Cell, seed uint64) rig.PackSpec {
 }
 
 // OnRig connects the real drivers to a virtual rig.
-func OnRig(r *rig.Rig, traceTo io.Writer) (*Station, error) {
-	bus, err := r.OpenBus(trace.New(traceTo, r.Clock))
+func OnRig(ctx context.Context, r *rig.Rig, req Request) (*Station, error) {
+	bus, err := r.OpenBus(trace.New(req.Trace, r.Clock))
 	if err != nil {
 		return nil, err
 	}
+	kit := r.UsualKit()
+	set, err := r.Connect(ctx, rig.Kit{
+		Load: keep(req.Roles, Load, kit.Load), Source: keep(req.Roles, Source, kit.Source),
+		Meter: keep(req.Roles, Meter, kit.Meter), Chamber: keep(req.Roles, Chamber, kit.Chamber),
+	}, req.options())
+	if err != nil {
+		return nil, errors.Join(err, bus.Close())
+	}
 	return &Station{
-		Station: bench.Station{Name: "virtual rig", Bus: bus, Instruments: r.Instruments(), Clock: r.Clock, Simulated: true},
+		Station: bench.Station{Name: "virtual rig", Bus: bus, Instruments: set, Clock: r.Clock, Simulated: true},
 		closers: []func() error{bus.Close},
 	}, nil
 }
@@ -86,7 +94,7 @@ func (d savedRig) load(c clock.Clock) (*rig.Rig, *profiles.Cell, error) {
 	return r, cell, nil
 }
 
-func openSavedRig(req Request) (*Station, error) {
+func openSavedRig(ctx context.Context, req Request) (*Station, error) {
 	dir := rigIn(req.DataDir)
 	unlock, err := dir.lock()
 	if err != nil {
@@ -97,7 +105,7 @@ func openSavedRig(req Request) (*Station, error) {
 	if err != nil {
 		return nil, errors.Join(err, unlock())
 	}
-	s, err := OnRig(r, req.Trace)
+	s, err := OnRig(ctx, r, req)
 	if err != nil {
 		return nil, errors.Join(err, unlock())
 	}

@@ -3,29 +3,59 @@
 package station
 
 import (
+	"cmp"
+	"context"
 	"errors"
 	"io"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/bench"
+	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/onewire"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
+// Roles is a set of the instruments' roles.
+type Roles uint8
+
+// The roles.
+const (
+	Load Roles = 1 << iota
+	Source
+	Meter
+	Chamber
+
+	Electrical = Load | Source | Meter
+	All        = Electrical | Chamber
+)
+
+// keep returns v if r has role, and else nothing.
+func keep[T any](r, role Roles, v T) (kept T) {
+	if r&role != 0 {
+		return v
+	}
+	return kept
+}
+
 // Request names a bench.
 type Request struct {
 	Bus, Station string // either may be "sim"; Bus overrides the station's
 	DataDir      string
-	// Instruments connects the station's instruments too.
-	Instruments bool
+	// Roles are connected if the station has them. The others may stay switched off.
+	Roles    Roles
+	Operator instruments.Operator
 	// ReadOnly leaves the virtual rig's saved state as it is.
 	ReadOnly bool
 	// Speed holds the virtual rig to so many times real time. Zero is no limit.
 	Speed float64
 	// Trace gets a record of all traffic. It may be nil.
 	Trace io.Writer
+}
+
+func (r Request) options() instruments.Options {
+	return instruments.Options{Operator: r.Operator, Trace: r.Trace}
 }
 
 // Station is an open bench.
@@ -37,44 +67,60 @@ type Station struct {
 	closers []func() error
 }
 
-func isSim(name string) bool { return strings.EqualFold(strings.TrimSpace(name), "sim") }
+// IsSim reports whether a bus's or a station's name selects the virtual rig.
+func IsSim(name string) bool { return strings.EqualFold(strings.TrimSpace(name), "sim") }
+
+// errMixed guards against a real pack being calibrated with a simulated meter,
+// and a real load being watched through a simulated gauge.
+var errMixed = fault.Inputf("the virtual rig cannot be mixed with a real bus or real instruments; give only --station sim")
 
 // Open connects to a bench.
-func Open(req Request) (*Station, error) {
-	if isSim(req.Bus) || isSim(req.Station) {
-		// A real pack calibrated against a simulated meter would ship with a wrong gain.
-		if req.Bus != "" && !isSim(req.Bus) || req.Station != "" && !isSim(req.Station) {
-			return nil, fault.Inputf("the virtual rig cannot be mixed with a real bus or station; give only --station sim")
-		}
-		return openSavedRig(req)
-	}
+func Open(ctx context.Context, req Request) (*Station, error) {
 	file := &profiles.Station{}
-	if req.Station != "" {
+	if IsSim(req.Station) {
+		file.Bus = "sim"
+	} else if req.Station != "" {
 		var err error
 		if file, err = profiles.LoadStation(req.Station); err != nil {
 			return nil, err
 		}
 	}
-	if req.Bus == "" {
-		req.Bus = file.Bus
-	}
-	if req.Bus == "" {
+	bus := cmp.Or(req.Bus, file.Bus)
+	switch {
+	case bus == "":
 		return nil, fault.Inputf("no bus was named; give --bus (\"gaugebench scan\" lists the choices), a --station file, or --bus sim for the virtual rig")
+	case IsSim(bus) && file.Instruments == instruments.Station{}:
+		return openSavedRig(ctx, req)
+	case IsSim(bus) || IsSim(req.Station):
+		return nil, errMixed
 	}
-	s := &Station{Station: bench.Station{Name: file.Name, Clock: clock.Real{}}}
-	if req.Instruments {
-		for _, instrument := range []*profiles.Instrument{file.Load, file.Source, file.Meter} {
-			if instrument != nil {
-				return nil, fault.Inputf("%s: there is no instrument driver %q; use --station sim", req.Station, instrument.Driver)
-			}
-		}
-	}
-	bus, err := onewire.OpenTraced(req.Bus, req.Trace)
+	file.Bus = bus
+	return Connect(ctx, file, req)
+}
+
+// Connect opens the bus and the instruments of a station.
+func Connect(ctx context.Context, file *profiles.Station, req Request) (*Station, error) {
+	bus, err := onewire.OpenTraced(file.Bus, req.Trace)
 	if err != nil {
 		return nil, err
 	}
-	s.Bus, s.Simulated = bus, isServed(req.Bus, bus)
-	s.closers = append(s.closers, bus.Close)
+	s := &Station{
+		Station: bench.Station{Name: file.Name, Bus: bus, Clock: clock.Real{}, Simulated: isServed(file.Bus, bus)},
+		closers: []func() error{bus.Close},
+	}
+	all := file.Instruments
+	s.Instruments, err = instruments.Open(ctx, instruments.Station{
+		Load: keep(req.Roles, Load, all.Load), Source: keep(req.Roles, Source, all.Source),
+		Meter: keep(req.Roles, Meter, all.Meter), Chamber: keep(req.Roles, Chamber, all.Chamber),
+	}, req.options())
+	for _, i := range s.Instruments.All {
+		if emulated := strings.Contains(i.Identity(), "SIMULATED"); emulated != s.Simulated && !i.Abilities().Manual {
+			err = errMixed
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
 	return s, nil
 }
 
