@@ -27,7 +27,10 @@ type layout struct {
 }
 
 func newLayout(src source, s settings) (*layout, error) {
-	h, err := findHeader(src, s)
+	h, err := findHeader(src, s, logColumns)
+	if err == nil && s.allowLoad && s.columns[voltage] == "" && len(h.candidates[voltage]) == 0 {
+		h, err = findHeader(src, s, loadColumns)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +48,7 @@ func newLayout(src source, s settings) (*layout, error) {
 			return nil, src.errorf(h.line, "%v", err)
 		}
 	}
-	for q := range temperature {
+	for _, q := range l.needs {
 		l.standard = l.standard && l.label(q).rank(q) == standard
 	}
 	for _, name := range s.extra {
@@ -62,7 +65,7 @@ func (l *layout) notef(format string, a ...any) { l.notes = append(l.notes, fmt.
 // place picks q's column from the candidates.
 func (l *layout) place(q quantity, s settings) error {
 	l.at[q] = absent
-	candidates, asked, optional := l.candidates[q], s.columns[q], q >= temperature
+	candidates, asked, optional := l.candidates[q], s.columns[q], !slices.Contains(l.needs, q)
 	switch {
 	case optional && (strings.EqualFold(asked, "none") || len(candidates) == 0 && asked == ""):
 		return nil

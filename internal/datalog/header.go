@@ -9,7 +9,8 @@ import (
 // header is a line that may name the columns.
 type header struct {
 	separator      byte
-	line, lastLine int // they differ when a row of units follows
+	needs          []quantity // logColumns or loadColumns
+	line, lastLine int        // they differ when a row of units follows
 	titled         bool
 	labels         []label
 	// candidates holds, for each quantity, the columns that fit it best.
@@ -19,7 +20,7 @@ type header struct {
 
 // findHeader tries each separator, and returns the likeliest header. That may
 // still lack a column, which is for newLayout to report.
-func findHeader(src source, s settings) (header, error) {
+func findHeader(src source, s settings, needs []quantity) (header, error) {
 	var best header
 	var failure error
 	for _, separator := range []byte{'\t', ';', ','} {
@@ -27,7 +28,7 @@ func findHeader(src source, s settings) (header, error) {
 		if err != nil {
 			return best, err
 		}
-		h := searchHeader(in, s)
+		h := searchHeader(in, s, needs)
 		if h.hasData {
 			return h, nil
 		}
@@ -41,6 +42,9 @@ func findHeader(src source, s settings) (header, error) {
 	switch {
 	case failure != nil:
 		return best, failure
+	case best.found() == 0 && s.allowLoad:
+		return best, fault.Inputf("%s has no header in its first %d lines; a load profile needs the line \"time_s,current_ma\" above its rows, "+
+			"and a log one such as \"Time (s),Voltage (V),Current (A)\"", src.name, maxTitleLines)
 	case best.found() == 0:
 		return best, fault.Inputf("%s has no header in its first %d lines; it needs a line such as \"Time (s),Voltage (V),Current (A)\", "+
 			"with commas, semicolons or tabs between the columns, or else give --time-column, --voltage-column and --current-column", src.name, maxTitleLines)
@@ -50,7 +54,7 @@ func findHeader(src source, s settings) (header, error) {
 
 // searchHeader takes the last full header before the first row of numbers,
 // since a title may mention time, current and voltage too.
-func searchHeader(in *records, s settings) header {
+func searchHeader(in *records, s settings, needs []quantity) header {
 	var best, previous header
 	for first := true; in.next() && in.line <= maxTitleLines+2; first = false {
 		if best.complete() && best.isData(in.cells) {
@@ -61,7 +65,7 @@ func searchHeader(in *records, s settings) header {
 			previous = header{}
 			continue
 		}
-		h := header{separator: in.separator, line: in.line, lastLine: in.line, titled: !first}
+		h := header{separator: in.separator, needs: needs, line: in.line, lastLine: in.line, titled: !first}
 		for _, cell := range in.cells {
 			h.labels = append(h.labels, parseLabel(cellText(cell), ""))
 		}
@@ -122,10 +126,10 @@ func (h *header) match(s settings) {
 	}
 }
 
-// found counts how many of time, voltage and current h has.
+// found counts how many of the needed columns h has.
 func (h header) found() int {
 	count := 0
-	for q := range temperature {
+	for _, q := range h.needs {
 		if len(h.candidates[q]) > 0 {
 			count++
 		}
@@ -133,11 +137,11 @@ func (h header) found() int {
 	return count
 }
 
-func (h header) complete() bool { return h.found() == int(temperature) }
+func (h header) complete() bool { return h.needs != nil && h.found() == len(h.needs) }
 
-// isData reports whether cells hold a number under h's time, voltage or current.
+// isData reports whether cells hold a number in one of the needed columns.
 func (h header) isData(cells [][]byte) bool {
-	for q := range temperature {
+	for _, q := range h.needs {
 		if i := h.candidates[q][0]; i < len(cells) && isNumber(cells[i]) {
 			return true
 		}

@@ -30,6 +30,11 @@ type Options struct {
 	// Extra holds the headers of further numeric columns, for Reader.Extra.
 	// It has no flag.
 	Extra []string
+	// AllowLoad also admits a load profile: a file with no voltage column,
+	// whose current is the one drawn. It has no flag.
+	AllowLoad bool
+	// MaxRows, if above zero, refuses a longer file. It has no flag.
+	MaxRows int
 }
 
 // AddFlags adds the flags that this package's errors name.
@@ -63,16 +68,18 @@ func (o *Options) choice(q quantity) (column, unit *string) {
 
 // settings are Options, checked and parsed. Zero stands for "not given".
 type settings struct {
-	sign     polarity
-	decimal  byte
-	columns  [quantities]string
-	units    [quantities]unit
-	restAmps float64
-	extra    []string
+	sign      polarity
+	decimal   byte
+	columns   [quantities]string
+	units     [quantities]unit
+	restAmps  float64
+	extra     []string
+	allowLoad bool
+	maxRows   int
 }
 
 func (o *Options) parse() (settings, error) {
-	s := settings{extra: o.Extra}
+	s := settings{extra: o.Extra, allowLoad: o.AllowLoad, maxRows: o.MaxRows}
 	switch strings.ToLower(o.DischargeSign) {
 	case "":
 	case "negative", "-":

@@ -51,7 +51,7 @@ func (r *rows) next() bool {
 		if r.in.line <= r.lastLine {
 			continue
 		}
-		if r.tail.cutShort(r.in, r.width, r.count) {
+		if !r.isLoad() && r.tail.cutShort(r.in, r.width, r.count) {
 			continue
 		}
 		values, err := r.parse()
@@ -63,7 +63,7 @@ func (r *rows) next() bool {
 			r.err = r.tail.held
 			break
 		}
-		if r.accept(&values) {
+		if r.err = r.checkLoadRow(&values); r.err == nil && r.accept(&values) {
 			return true
 		}
 	}
@@ -128,7 +128,7 @@ func (r *rows) reject(err error) {
 	switch {
 	case r.repeatsHeader(cells), bytes.HasPrefix(unquote(cells[0]), []byte("#")) && !r.isData(cells):
 		r.remarks.add(r.in.line)
-	case r.count == 0 || !r.tail.hold(r.in, err, r.at[elapsed], r.width):
+	case r.count == 0 || r.isLoad() && r.isData(cells) || !r.tail.hold(r.in, err, r.at[elapsed], r.width):
 		if r.err = err; r.tail.held != nil {
 			r.err = r.tail.held
 		}
@@ -136,7 +136,7 @@ func (r *rows) reject(err error) {
 }
 
 func (r *rows) repeatsHeader(cells [][]byte) bool {
-	for q := range temperature {
+	for _, q := range r.needs {
 		if at := r.at[q]; at >= len(cells) || !r.label(q).is(cellText(cells[at])) {
 			return false
 		}
@@ -152,7 +152,7 @@ func (r *rows) accept(values *[quantities]float64) bool {
 		r.untimed.add(r.in.line)
 		return false
 	case r.count == 0 || seconds >= r.row.Seconds:
-	case seconds == 0:
+	case seconds == 0 && !r.isLoad():
 		// Some loggers stamp 0 on the first row of each step. A clock that has
 		// really restarted is caught at the next row.
 		r.zeroTimed.add(r.in.line)

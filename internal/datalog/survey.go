@@ -14,6 +14,7 @@ type survey struct {
 	sign                      polarity
 	idle                      bool
 	simulated, hasTemperature bool
+	leastAmps, mostAmps       float64 // with the file's sign, and zero between them
 	noCurrent, noVoltage      tally
 	flow                      flow
 	notes                     []string
@@ -55,9 +56,12 @@ func takeSurvey(in *rows, s settings) (survey, error) {
 		last     Row
 	)
 	for in.next() {
+		if s.maxRows > 0 && in.count > s.maxRows {
+			return found, in.errorf("there are more than %d rows, the limit for this use; shorten the file, or export it at a lower rate", s.maxRows)
+		}
 		row := in.row
 		found.hasTemperature = found.hasTemperature || !math.IsNaN(row.Celsius)
-		if math.IsNaN(row.Volts) {
+		if math.IsNaN(row.Volts) && !in.isLoad() {
 			found.noVoltage.add(row.Line)
 		}
 		if math.IsNaN(row.Amps) {
@@ -65,6 +69,7 @@ func takeSurvey(in *rows, s settings) (survey, error) {
 			continue
 		}
 		evidence.add(row)
+		found.leastAmps, found.mostAmps = min(found.leastAmps, row.Amps), max(found.mostAmps, row.Amps)
 		if last.Line > 0 {
 			found.flow.add(last, row)
 		}
@@ -83,6 +88,9 @@ func takeSurvey(in *rows, s settings) (survey, error) {
 	found.notes = slices.Concat(in.notes, in.dropped())
 	found.noCurrent.note(&found.notes, "The current is missing from %s", "row")
 	found.noVoltage.note(&found.notes, "The voltage is missing from %s", "row")
+	if in.isLoad() {
+		return found, found.settleLoadSign(s.sign, in.standard, name)
+	}
 	return found, found.settleSign(evidence.verdict(), s.sign, in.standard, name)
 }
 
