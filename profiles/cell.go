@@ -4,11 +4,8 @@ import (
 	"errors"
 	"io/fs"
 	"slices"
-	"strings"
 
 	"github.com/gaugebench/gaugebench/ds2780"
-	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
 )
 
@@ -26,7 +23,7 @@ type Cell struct {
 // from BuiltinCells wins over a file of that name, which "./name" still reaches.
 func LoadCell(pathOrBuiltin string) (*Cell, error) {
 	if data, ok := builtinCell(pathOrBuiltin); ok {
-		return parseCell(pathOrBuiltin, data)
+		return ParseCell(pathOrBuiltin, data)
 	}
 	return loadCellFile(pathOrBuiltin, pathOrBuiltin)
 }
@@ -35,11 +32,7 @@ func LoadCell(pathOrBuiltin string) (*Cell, error) {
 func loadCellFile(path, typed string) (*Cell, error) {
 	f, err := tomlfile.Read(path, cellKind.what, newestFormat)
 	if errors.Is(err, fs.ErrNotExist) {
-		remedy := "check the name and the folder, or use a built-in cell: " + strings.Join(BuiltinCells(), ", ")
-		if near, ok := text.Nearest(typed, BuiltinCells()); ok {
-			remedy = "did you mean the built-in cell " + near + "?"
-		}
-		return nil, fault.Inputf("there is no cell profile %s (%w); %s", text.Line(path), fs.ErrNotExist, remedy)
+		return nil, noSuchFile(cellKind, path, typed, BuiltinCells())
 	}
 	if err != nil {
 		return nil, err
@@ -47,7 +40,8 @@ func loadCellFile(path, typed string) (*Cell, error) {
 	return readCell(f)
 }
 
-func parseCell(name string, data []byte) (*Cell, error) {
+// ParseCell is LoadCell for a profile in memory. Errors show name for its path.
+func ParseCell(name string, data []byte) (*Cell, error) {
 	f, err := tomlfile.Parse(name, data, cellKind.what, newestFormat)
 	if err != nil {
 		return nil, err

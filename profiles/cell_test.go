@@ -45,7 +45,7 @@ func TestApplyKeepsWhatTheProfileLeavesOut(t *testing.T) {
 func TestWrittenCellLoadsToTheSameBytes(t *testing.T) {
 	for _, name := range append(BuiltinCells(), frozen("cell")) {
 		c := mustLoadCell(t, name)
-		again, err := parseCell("again", c.TOML())
+		again, err := ParseCell("again", c.TOML())
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -60,7 +60,7 @@ func TestTemperaturesMayComeInAnyOrder(t *testing.T) {
 	reverse := strings.NewReplacer("0, 10, 20, 30, 40", "40, 30, 20, 10, 0", "126, 130, 138, 145, 150", "150, 145, 138, 130, 126",
 		"23, 20, 16, 10, 6", "6, 10, 16, 20, 23", "10, 5, 3, 1, 0", "0, 1, 3, 5, 10")
 	data, _ := builtinCell("lishen-sp0405ac")
-	got, err := parseCell("reversed", []byte(reverse.Replace(string(data))))
+	got, err := ParseCell("reversed", []byte(reverse.Replace(string(data))))
 	if err != nil || got.Model != mustLoadCell(t, "lishen-sp0405ac").Model {
 		t.Errorf("got %+v, %v", got, err)
 	}

@@ -19,7 +19,7 @@ func (c *Cell) TOML() []byte {
 }
 
 func (c *Cell) encodesLike(profile []byte) bool {
-	again, err := parseCell("", profile)
+	again, err := ParseCell("", profile)
 	if err != nil {
 		return false
 	}

@@ -61,12 +61,15 @@ func nameOf(f *tomlfile.File) string {
 	return text.Line(strings.TrimSuffix(filepath.Base(f.Name), filepath.Ext(f.Name)))
 }
 
-// Check validates a file of any kind, or a built-in cell. The kind is "cell",
-// "station" or "script"; it comes with an error too, if it could be told.
-func Check(path string) (kind string, warnings []string, err error) {
+// Check validates a file of any kind, or a built-in cell or script. The kind is
+// "cell", "station" or "script"; it comes with an error too, if it could be told.
+// A cell that is not nil takes the place of a script's own.
+func Check(path string, cell *Cell) (kind string, warnings []string, err error) {
 	var f *tomlfile.File
 	if data, ok := builtinCell(path); ok {
 		f, err = tomlfile.Parse(path, data, cellKind.what, newestFormat)
+	} else if data, ok := BuiltinScriptText(path); ok {
+		f, err = tomlfile.Parse(path, data, scriptKind.what, newestFormat)
 	} else {
 		f, err = tomlfile.Read(path, "gaugebench file", newestFormat)
 	}
@@ -86,7 +89,7 @@ func Check(path string) (kind string, warnings []string, err error) {
 		}
 	case scriptKind:
 		var s *Script
-		if s, err = readScript(f); err == nil {
+		if s, err = readScript(f, cell); err == nil {
 			warnings = s.Warnings
 			if s.Cell != nil {
 				warnings = append(warnings, s.Cell.Warnings...)

@@ -29,7 +29,7 @@ func editedSample(t *testing.T, kind, from, to string) string {
 
 func TestCheckTellsTheKind(t *testing.T) {
 	for _, want := range []string{"cell", "station", "script"} {
-		if kind, _, err := Check(frozen(want)); err != nil || kind != want {
+		if kind, _, err := Check(frozen(want), nil); err != nil || kind != want {
 			t.Errorf("got %q, %v; want %q", kind, err, want)
 		}
 	}
@@ -59,7 +59,7 @@ func TestMistakesArePlacedAndExplained(t *testing.T) {
 		{"script", "max_current = \"140 mA\"\n", "", ":12: limits.max_current", "missing"},
 	} {
 		path := editedSample(t, c.kind, c.from, c.to)
-		_, _, err := Check(path)
+		_, _, err := Check(path, nil)
 		got := fmt.Sprint(err)
 		if fault.KindOf(err) != fault.Input || !strings.HasPrefix(got, path+c.place) || !strings.Contains(got, c.advice) || strings.Contains(got, "\n") {
 			t.Errorf("%q: got %q; want one line at %q with %q", c.to, got, c.place, c.advice)

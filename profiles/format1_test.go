@@ -39,15 +39,15 @@ func TestFormat1Station(t *testing.T) {
 
 func TestFormat1Script(t *testing.T) {
 	const mA, mV = physic.MilliAmpere, physic.MilliVolt
-	s, err := LoadScript(frozen("script"))
+	s, err := LoadScript(frozen("script"), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	steps := []Step{
-		{Line: 6, Action: Charge, Current: 70 * mA, Until: Until{Voltage: 4200 * mV}},
-		{Line: 7, Action: Hold, Voltage: 4200 * mV, Until: Until{Current: 10 * mA}},
+		{Line: 6, Action: Charge, Current: 70 * mA, Until: Until{Voltage: Threshold[physic.ElectricPotential]{4200 * mV, Rising}}},
+		{Line: 7, Action: Hold, Voltage: 4200 * mV, Current: 70 * mA, Until: Until{Current: Threshold[physic.ElectricCurrent]{10 * mA, Falling}}},
 		{Line: 8, Action: Rest, Until: Until{Time: 30 * time.Minute}},
-		{Line: 9, Action: Discharge, Current: 24 * mA, Until: Until{Time: 8 * time.Hour, Voltage: 3000 * mV}},
+		{Line: 9, Action: Discharge, Current: 24 * mA, Until: Until{Time: 8 * time.Hour, Voltage: Threshold[physic.ElectricPotential]{3000 * mV, Falling}}},
 	}
 	for i := range s.Steps {
 		s.Steps[i].Text = ""

@@ -1,6 +1,10 @@
 package profiles
 
 import (
+	"errors"
+	"math"
+	"slices"
+
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
@@ -8,7 +12,7 @@ import (
 )
 
 // Limits bounds what a run may do to the cell. All four are set if any step
-// makes current flow; in a script that only rests, those not given are zero.
+// drives a current or the chamber; otherwise those not given are zero.
 type Limits struct {
 	MinVoltage, MaxVoltage physic.ElectricPotential
 	// MaxCurrent bounds the magnitude, charging or discharging.
@@ -23,10 +27,10 @@ const (
 )
 
 // readLimits leaves a limit at zero if it is absent or has a problem.
-func readLimits(v *tomlfile.Value, required bool) Limits {
+func (r *scriptReader) readLimits(v *tomlfile.Value, required bool) Limits {
 	if !v.Present() {
 		if required {
-			v.Errorf("missing, and no current may flow without limits; add a [limits] table with min_voltage, max_voltage, max_current and max_temperature")
+			v.Errorf("missing, and neither a current nor the chamber may run without limits; add a [limits] table with min_voltage, max_voltage, max_current and max_temperature")
 		}
 		return Limits{}
 	}
@@ -35,7 +39,7 @@ func readLimits(v *tomlfile.Value, required bool) Limits {
 	l := Limits{
 		MinVoltage:     readLimit(minVoltage, required, (*tomlfile.Value).Voltage),
 		MaxVoltage:     readLimit(maxVoltage, required, (*tomlfile.Value).Voltage),
-		MaxCurrent:     readLimit(t.Get("max_current"), required, (*tomlfile.Value).Current),
+		MaxCurrent:     readLimit(t.Get("max_current"), required, r.currentLimit),
 		MaxTemperature: readLimit(maxTemperature, required, (*tomlfile.Value).Temperature),
 	}
 	if l.MaxVoltage > 0 && l.MinVoltage >= l.MaxVoltage {
@@ -63,28 +67,16 @@ func readLimit[T ~int64](v *tomlfile.Value, required bool, read func(*tomlfile.V
 	return limit
 }
 
-// check reports a step that goes outside the limits, or right up to them.
-func (l Limits) check(s Step, place *tomlfile.Value) {
-	const touches = "%q goes right up to %s, so the run may end as a safety stop; leave a margin between the two"
-	volts, amps := units.FormatVoltage, units.FormatCurrent
-	switch v := max(s.Voltage, s.Until.Voltage); {
-	case v == 0:
-	case v < l.MinVoltage:
-		place.Errorf("%q: %s is below min_voltage, %s; change the step, or the limit if the cell allows it", s.Text, volts(v), volts(l.MinVoltage))
-	case v > l.MaxVoltage && l.MaxVoltage > 0:
-		place.Errorf("%q: %s is above max_voltage, %s; change the step, or the limit if the cell allows it", s.Text, volts(v), volts(l.MaxVoltage))
-	case v == l.MinVoltage:
-		place.Warnf(touches, s.Text, "min_voltage")
-	case v == l.MaxVoltage:
-		place.Warnf(touches, s.Text, "max_voltage")
-	}
-	switch {
-	case l.MaxCurrent == 0:
-	case s.Current > l.MaxCurrent:
-		place.Errorf("%q: %s is above max_current, %s; change the step, or the limit if the cell allows it", s.Text, amps(s.Current), amps(l.MaxCurrent))
-	case s.Current == l.MaxCurrent:
-		place.Warnf(touches, s.Text, "max_current")
-	case s.Until.Current >= l.MaxCurrent:
-		place.Errorf("%q: %s is not below max_current, %s, so the step would end at once; end it at a smaller current", s.Text, amps(s.Until.Current), amps(l.MaxCurrent))
-	}
+func (r *scriptReader) currentLimit(v *tomlfile.Value) physic.ElectricCurrent {
+	return tomlfile.Quantity(v, func(s string) (physic.ElectricCurrent, error) {
+		i, err := r.parseCurrent(s)
+		if errors.Is(err, errReported) {
+			return math.MaxInt64, nil
+		}
+		return i, err
+	}, "a current", "mA, A or C")
+}
+
+func (s *Step) needsLimits() bool {
+	return slices.Contains([]Action{Discharge, Charge, Hold, Play, CalibrateGain, SetChamber, Soak}, s.Action)
 }

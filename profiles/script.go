@@ -1,103 +1,200 @@
 package profiles
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"hash"
+	"io/fs"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"periph.io/x/conn/v3/physic"
+
+	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
 )
+
+// ErrNoCell is in the error for a script that needs a cell profile and has none.
+var ErrNoCell = errors.New("it needs a cell profile; give --cell, or add a cell key to the script")
+
+// errReported stands for a mistake that follows from one reported elsewhere.
+var errReported = errors.New("reported already")
 
 // Script is a test: steps to run, limits to keep, and results to expect.
 type Script struct {
 	Name string
-	// Cell is nil if the script names none.
+	// Path is absolute, or the name of a built-in script.
+	Path string
+	// Digest is a SHA-256, in hex, of the text, the cell and the load profiles played.
+	Digest string
+	// Cell is nil if the script names none and was given none.
 	Cell   *Cell
 	Steps  []Step
 	Limits Limits
 	Expect []Expectation
+	// Judge says to which discharges Expect applies: "each", "first" or "last".
+	Judge string
 	// Text is the whole file, as UTF-8.
 	Text string
 	// Warnings is about the script. Its cell has warnings of its own.
 	Warnings []string
 }
 
-// LoadScript reads a script, and the cell profile that it names.
-func LoadScript(path string) (*Script, error) {
-	f, err := tomlfile.Read(path, scriptKind.what, newestFormat)
+// LoadScript reads a script and the files that it names. A cell that is not nil
+// takes the place of the script's own. A name from BuiltinScripts wins over a
+// file of that name, which "./name" still reaches.
+func LoadScript(pathOrBuiltin string, cell *Cell) (*Script, error) {
+	if data, ok := BuiltinScriptText(pathOrBuiltin); ok {
+		return ParseScript(strings.ToLower(pathOrBuiltin), data, cell)
+	}
+	f, err := tomlfile.Read(pathOrBuiltin, scriptKind.what, newestFormat)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, noSuchFile(scriptKind, pathOrBuiltin, pathOrBuiltin, BuiltinScripts())
+	}
 	if err != nil {
 		return nil, err
 	}
-	return readScript(f)
+	return readScript(f, cell)
+}
+
+// noSuchFile is the error for a missing file at path, which the user gave as typed.
+func noSuchFile(kind *fileKind, path, typed string, builtin []string) error {
+	remedy := fmt.Sprintf("check the name and the folder, or use a built-in %s: %s", kind.name, strings.Join(builtin, ", "))
+	if near, ok := text.Nearest(typed, builtin); ok {
+		remedy = fmt.Sprintf("did you mean the built-in %s %s?", kind.name, near)
+	}
+	return fault.Inputf("there is no %s %s (%w); %s", kind.what, text.Line(path), fs.ErrNotExist, remedy)
 }
 
 // ParseScript is LoadScript for a script in memory. name stands for its path:
-// errors show it, and a cell's path is relative to it.
-func ParseScript(name string, data []byte) (*Script, error) {
+// errors show it, and the files that the script names are relative to it.
+func ParseScript(name string, data []byte, cell *Cell) (*Script, error) {
 	f, err := tomlfile.Parse(name, data, scriptKind.what, newestFormat)
 	if err != nil {
 		return nil, err
 	}
-	return readScript(f)
+	return readScript(f, cell)
 }
 
-func readScript(f *tomlfile.File) (*Script, error) {
+// scriptReader is what the parts of one script need to know of each other.
+type scriptReader struct {
+	folder string
+	cell   *Cell
+	digest hash.Hash
+	played map[string][]Segment
+
+	places     []placedStep
+	lastCharge physic.ElectricCurrent
+
+	cellUnread, cellMissed, stepUnread bool
+}
+
+func readScript(f *tomlfile.File, cell *Cell) (*Script, error) {
 	if err := scriptKind.confirm(f); err != nil {
 		return nil, err
 	}
-	s := &Script{Name: nameOf(f), Text: f.Text, Cell: readScriptCell(f.Get("cell"), filepath.Dir(f.Name))}
-	list := f.Get("steps")
-	sentences := list.List()
-	if len(sentences) == 0 {
-		list.Errorf(`there are no steps; add one, like "Rest for 10 s"`)
-	}
-	for _, sentence := range sentences {
-		step, err := parseStep(sentence.Text())
-		if err != nil {
-			sentence.Errorf("%q: %v", step.Text, err)
-		}
-		step.Line = sentence.Line()
-		s.Steps = append(s.Steps, step)
-	}
-
-	s.Limits = readLimits(f.Get("limits"), slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Action != Rest }))
-	for i, step := range s.Steps {
-		if sentences[i].OK() {
-			s.Limits.check(step, sentences[i])
-		}
+	r := &scriptReader{folder: filepath.Dir(f.Name), cell: cell, digest: sha256.New(), played: map[string][]Segment{}}
+	r.readCell(f.Get("cell"))
+	s := &Script{Name: nameOf(f), Path: f.Name, Text: f.Text, Cell: r.cell, Judge: "each"}
+	s.Steps = r.readSteps(f.Get("steps"))
+	s.Limits = r.readLimits(f.Get("limits"), r.anyStep((*Step).needsLimits))
+	for _, p := range r.places {
+		r.checkStep(p, s.Limits)
 	}
 	if expect := f.Get("expect"); expect.Present() {
-		// A step that could not be read may have been meant as the discharge.
-		unsure := !list.OK() || slices.ContainsFunc(sentences, func(v *tomlfile.Value) bool { return !v.OK() })
-		discharges := slices.ContainsFunc(s.Steps, func(step Step) bool { return step.Action == Discharge })
-		s.Expect = readExpectations(expect.Table(), discharges || unsure)
+		s.Expect, s.Judge = r.readExpect(expect.Table())
 	}
 	if err := f.Err(); err != nil {
+		if r.cellMissed {
+			return nil, noCellError{err}
+		}
 		return nil, err
 	}
+	if _, builtin := BuiltinScriptText(f.Name); !builtin {
+		if path, err := filepath.Abs(f.Name); err == nil {
+			s.Path = path
+		}
+	}
 	s.Warnings = f.Warnings()
+	var err error
+	if s.Digest, err = r.finishDigest(f.Text); err != nil {
+		return nil, err
+	}
 	return s, nil
 }
 
-func readScriptCell(v *tomlfile.Value, folder string) *Cell {
-	if !v.Present() || v.Text() == "" {
-		return nil
+type noCellError struct{ error }
+
+func (e noCellError) Unwrap() []error { return []error{e.error, ErrNoCell} }
+
+func (r *scriptReader) anyStep(is func(*Step) bool) bool {
+	return slices.ContainsFunc(r.places, func(p placedStep) bool { return is(p.Step) })
+}
+
+func (r *scriptReader) finishDigest(script string) (string, error) {
+	r.digest.Write([]byte(script))
+	if r.cell != nil {
+		// Two backgrounds tell a setting of zero from one that is left alone.
+		var zeros, ones ds2780.Params
+		for i := range ones {
+			ones[i] = 0xFF
+		}
+		if err := errors.Join(r.cell.Apply(&zeros), r.cell.Apply(&ones)); err != nil {
+			return "", err
+		}
+		r.digest.Write(slices.Concat(zeros[:], ones[:]))
 	}
-	c, err := loadCellBeside(folder, v.Text())
+	return hex.EncodeToString(r.digest.Sum(nil)), nil
+}
+
+func (r *scriptReader) readCell(v *tomlfile.Value) {
+	if !v.Present() {
+		return
+	}
+	name := v.Text()
+	var err error
+	switch data, builtin := builtinCell(name); {
+	case r.cell != nil || name == "":
+	case builtin:
+		r.cell, err = ParseCell(name, data)
+	default:
+		r.cell, err = loadCellFile(r.beside(name), name)
+	}
 	if err != nil {
 		v.Errorf("%v", err)
 	}
-	return c
+	r.cellUnread = r.cell == nil
 }
 
-func loadCellBeside(folder, name string) (*Cell, error) {
-	if data, ok := builtinCell(name); ok {
-		return parseCell(name, data)
-	}
+// beside returns the path of a file that the script names.
+func (r *scriptReader) beside(name string) string {
 	// A script written on Windows must also run on a Pi.
 	path := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(folder, path)
+	if filepath.IsAbs(path) {
+		return path
 	}
-	return loadCellFile(path, name)
+	return filepath.Join(r.folder, path)
+}
+
+// rated returns the cell's rated capacity, or why there is no cell.
+func (r *scriptReader) rated() (ds2780.Charge, error) {
+	switch {
+	case r.cell != nil:
+		return r.cell.Model.RatedCapacity, nil
+	case r.cellUnread:
+		return 0, errReported
+	}
+	r.cellMissed = true
+	return 0, ErrNoCell
+}
+
+func note(place *tomlfile.Value, err error) {
+	if err != nil && !errors.Is(err, errReported) {
+		place.Errorf("%v", err)
+	}
 }

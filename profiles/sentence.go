@@ -5,165 +5,181 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
-	"time"
-
-	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
-// stepQuantity is a quantity that a sentence can give, and where in a Step it goes.
-type stepQuantity struct {
-	what string
-	// read reports whether s is of this dimension; err is then about its value.
-	read func(step *Step, s string) (ok bool, err error)
+// sentenceForm is one kind of sentence. A verb may have several.
+type sentenceForm struct {
+	verb   string
+	action Action
+	// rest matches what follows the verb, and read gets its groups.
+	rest    *regexp.Regexp
+	read    func(r *scriptReader, step *Step, groups []string) error
+	example string
 }
 
-func quantityOf[T ~int64](what string, parse func(string) (T, error), field func(*Step) *T) stepQuantity {
-	return stepQuantity{what, func(step *Step, s string) (bool, error) {
-		x, err := parse(s)
-		switch {
-		case err != nil:
-			return false, err
-		case x <= 0:
-			return true, fmt.Errorf("%q must be above zero; the verb gives the direction, so write no sign", s)
-		case *field(step) != 0:
-			return true, fmt.Errorf("it gives %s twice; keep one", what)
-		}
-		*field(step) = x
-		return true, nil
-	}}
+func form(verb string, action Action, rest string, read func(*scriptReader, *Step, []string) error, example string) sentenceForm {
+	return sentenceForm{verb, action, regexp.MustCompile(`(?i)^(?:` + rest + `)$`), read, example}
 }
 
-var (
-	atCurrent    = quantityOf("a current", units.ParseCurrent, func(s *Step) *physic.ElectricCurrent { return &s.Current })
-	atVoltage    = quantityOf("a voltage", units.ParseVoltage, func(s *Step) *physic.ElectricPotential { return &s.Voltage })
-	untilTime    = quantityOf("a time", units.ParseDuration, func(s *Step) *time.Duration { return &s.Until.Time })
-	untilVoltage = quantityOf("a voltage", units.ParseVoltage, func(s *Step) *physic.ElectricPotential { return &s.Until.Voltage })
-	untilCurrent = quantityOf("a current", units.ParseCurrent, func(s *Step) *physic.ElectricCurrent { return &s.Until.Current })
+const (
+	endsPattern    = `((?:\b(?:for|until)\b.*)?)`
+	settingPattern = `at\b ?(.+?)` + endsPattern
 )
 
-// sentenceForm is the grammar of one action: VERB [at SETTING] END [or END]…
-type sentenceForm struct {
-	verb, example  string
-	settings, ends []stepQuantity
+var sentenceForms = []sentenceForm{
+	form("discharge", Discharge, settingPattern, (*scriptReader).readDrive, "Discharge at 24 mA until 3.0 V"),
+	form("charge", Charge, settingPattern, (*scriptReader).readDrive, "Charge at 70 mA until 4.2 V"),
+	form("hold", Hold, settingPattern, (*scriptReader).readHold, "Hold at 4.2 V until 10 mA"),
+	form("rest", Rest, endsPattern, (*scriptReader).readWait, "Rest for 10 s"),
+	form("observe", Observe, endsPattern, (*scriptReader).readWait, "Observe until 3.0 V"),
+	form("pulse", Play, `(.+?)(?:[ ,]`+timesPattern+`)?[ ,]*((?:\bor\b.*|\buntil\b.*)?)`, (*scriptReader).readPulse, "Pulse 100 mA for 10 s then rest for 50 s, 20 times"),
+	form("play", Play, `(?:["“„](.+?)["”“]|['‘](.+?)['’]|([^ "']+?))(?:,? `+timesPattern+`)?(?:,? ((?:or|for|until)\b.*))?`, (*scriptReader).readPlay, `Play 'load.csv' until 3.0 V`),
+	form("repeat", Repeat, timesPattern+`:?`, (*scriptReader).readRepeat, "Repeat 10 times"),
+	form("end", endRepeat, `(?:repeat)?`, nil, "End repeat"),
+	form("set", SetChamber, `(?:the )?chamber to ?(.+)`, (*scriptReader).readChamber, "Set chamber to 10 °C"),
+	form("set", SetSOC, `(?:the )?acr to ?(.+%)`, (*scriptReader).readPercent, "Set ACR to 100 %"),
+	form("set", SetACR, `(?:the )?acr to ?(.+)`, (*scriptReader).readACR, "Set ACR to 100 mAh"),
+	form("set", SetAS, `as to ?(.+)`, (*scriptReader).readPercent, "Set AS to 100 %"),
+	form("soak", Soak, `at\b ?(.+?)(?:,? for ?(.+))?`, (*scriptReader).readChamber, "Soak at 10 °C for 30 min"),
+	form("prompt", Prompt, `:? ?[^ :].*`, (*scriptReader).readPrompt, "Prompt: Connect the device."),
+	form("program", Program, `(?:(?:the )?gauge)?`, (*scriptReader).readGaugeWork, "Program the gauge"),
+	form("calibrate", CalibrateGain, `(?:the )?gain(?: at ?(.+))?`, (*scriptReader).readGaugeWork, "Calibrate gain at 100 mA"),
+	form("calibrate", CalibrateOffset, `(?:the )?offset`, (*scriptReader).readGaugeWork, "Calibrate offset"),
+	form("clear", ClearFlags, `(?:the )?flags`, nil, "Clear flags"),
 }
 
-var sentenceForms = [...]sentenceForm{
-	Rest:      {"rest", "Rest for 10 s", nil, []stepQuantity{untilTime}},
-	Discharge: {"discharge", "Discharge at 24 mA until 3.0 V", []stepQuantity{atCurrent}, []stepQuantity{untilVoltage, untilTime}},
-	Charge:    {"charge", "Charge at 70 mA until 4.2 V", []stepQuantity{atCurrent}, []stepQuantity{untilVoltage, untilTime}},
-	Hold:      {"hold", "Hold at 4.2 V until 10 mA", []stepQuantity{atVoltage}, []stepQuantity{untilCurrent, untilTime}},
-}
-
-// clause is a keyword and the text up to the next one.
-type clause struct{ keyword, text string }
+const timesPattern = `([-+]?[\d.,]*\d) ?times?`
 
 var letters = regexp.MustCompile(`\pL+`)
 
-// splitClauses cuts a sentence at its keywords. The first clause is the verb,
-// and has no keyword.
-func splitClauses(sentence string) []clause {
-	clauses := []clause{{}}
-	start := 0
-	closeAt := func(end int) {
-		words := strings.Join(strings.Fields(sentence[start:end]), " ")
-		clauses[len(clauses)-1].text = strings.TrimRight(words, " ,.;")
-	}
-	for _, span := range letters.FindAllStringIndex(sentence, -1) {
-		word := strings.ToLower(sentence[span[0]:span[1]])
-		if slices.Contains([]string{"at", "for", "until", "or"}, word) {
-			closeAt(span[0])
-			clauses = append(clauses, clause{keyword: word})
-			start = span[1]
-		}
-	}
-	closeAt(len(sentence))
-	return clauses
+// tidy leaves single spaces between words, and no punctuation at the ends.
+func tidy(s string) string {
+	return strings.TrimLeft(strings.TrimRight(strings.Join(strings.Fields(s), " "), " ,.;"), " ")
 }
 
 // parseStep returns as much of the step as it understood, also with an error.
-func parseStep(sentence string) (Step, error) {
+func (r *scriptReader) parseStep(sentence string) (Step, error) {
 	step := Step{Text: sentence}
-	clauses := splitClauses(sentence)
-	verb, stray, _ := strings.Cut(strings.ToLower(clauses[0].text), " ")
-	action := slices.IndexFunc(sentenceForms[:], func(f sentenceForm) bool { return f.verb == verb })
-	if action < 0 {
-		return step, unknownVerb(verb)
-	}
-	step.Action = Action(action)
-	form := sentenceForms[action]
-	if stray != "" {
-		return step, form.mistake(`%q must be followed by "at", "for" or "until"`, verb)
-	}
-	for i, c := range clauses[1:] {
-		// The "or" of "or until" has nothing of its own.
-		if c.keyword == "or" && c.text == "" && i+2 < len(clauses) {
+	verb := letters.FindString(sentence)
+	rest, starts := strings.CutPrefix(sentence, verb)
+	verb, rest = strings.ToLower(verb), tidy(rest)
+	var verbs, examples []string
+	for _, f := range sentenceForms {
+		if verbs = append(verbs, f.verb); f.verb != verb || !starts {
 			continue
 		}
-		if err := form.readClause(&step, c); err != nil {
-			return step, err
+		step.Action, examples = f.action, append(examples, strconv.Quote(f.example))
+		groups := f.rest.FindStringSubmatch(rest)
+		if groups == nil {
+			continue
+		}
+		if f.read == nil {
+			return step, nil
+		}
+		for i := range groups {
+			groups[i] = tidy(groups[i])
+		}
+		err := f.read(r, &step, groups[1:])
+		if errors.Is(err, errNoEnd) {
+			err = fmt.Errorf(`%w; add "for" or "until", like %q`, err, f.example)
+		}
+		return step, misspelt(rest, step.Action, err)
+	}
+	if examples != nil {
+		return step, misspelt(rest, step.Action, errors.New("it is not understood; write it like "+strings.Join(examples, " or ")))
+	}
+	if near, ok := text.Nearest(verb, verbs); ok && starts {
+		return step, fmt.Errorf("%q is not an action; did you mean %s?", verb, near)
+	}
+	return step, errors.New("it does not start with an action; start with one of " + strings.Join(slices.Compact(verbs), ", "))
+}
+
+var keywords = strings.Fields("until times then above below flag flags chamber gauge gain offset repeat rest charge discharge")
+
+// misspelt puts a word that is nearly a keyword in the place of the error that it caused.
+func misspelt(rest string, action Action, err error) error {
+	if err == nil || errors.Is(err, errReported) || errors.Is(err, ErrNoCell) {
+		return err
+	}
+	if action == Play && strings.ContainsAny(rest, `"'“‘/\`) || errors.As(err, new(fileError)) {
+		return err
+	}
+	for _, word := range letters.FindAllString(strings.ToLower(rest), -1) {
+		if near, ok := text.Nearest(word, keywords); ok && len(word) > 3 && near != word && word != "time" {
+			return fmt.Errorf("%q is not a known word; did you mean %s?", word, near)
 		}
 	}
-	switch {
-	case form.settings != nil && step.Current == 0 && step.Voltage == 0:
-		return step, form.mistake(`it needs "at" and %s`, anyOf(form.settings))
-	case step.Until == Until{}:
-		return step, form.mistake("it has no end, which may be %s", anyOf(form.ends))
-	}
-	return step, nil
+	return err
 }
 
-func (f sentenceForm) readClause(step *Step, c clause) error {
-	allowed := f.ends
-	switch c.keyword {
-	case "at":
-		allowed = f.settings
-	case "for":
-		allowed = []stepQuantity{untilTime}
+func (r *scriptReader) readDrive(step *Step, groups []string) error {
+	err := readOneOf(groups[0], "a current, a C-rate, a power or a resistance",
+		positive(r.parseCurrent, &step.Current), positive(units.ParsePower, &step.Power), positive(units.ParseResistance, &step.Resistance))
+	if err != nil {
+		return err
 	}
-	switch {
-	case allowed == nil:
-		return f.mistake("%q takes no %q", f.verb, c.keyword)
-	case c.text == "":
-		return f.mistake("nothing follows %q", c.keyword)
+	if step.Action == Charge {
+		r.lastCharge = step.Current
 	}
-	var errs []error
-	for _, q := range allowed {
-		ok, err := q.read(step, c.text)
-		if ok {
-			return err
-		}
-		errs = append(errs, err)
-	}
-	// If all the parsers say the same, the fault is in the number, not the unit.
-	if len(errs) > 1 && errs[0].Error() == errs[1].Error() || len(errs) == 1 && c.keyword != "until" {
-		return errs[0]
-	}
-	return f.mistake("%q is not %s with its unit, which is what ends a %s", c.text, anyOf(allowed), f.verb)
+	return r.readEnds(step, groups[1])
 }
 
-func (f sentenceForm) mistake(format string, a ...any) error {
-	return fmt.Errorf("%s; write it like %q", fmt.Sprintf(format, a...), f.example)
+func (r *scriptReader) readHold(step *Step, groups []string) error {
+	if err := readOneOf(groups[0], "a voltage", positive(units.ParseVoltage, &step.Voltage)); err != nil {
+		return err
+	}
+	step.Current = r.lastCharge
+	return r.readEnds(step, groups[1])
 }
 
-func anyOf(quantities []stepQuantity) string {
-	var names []string
-	for _, q := range quantities {
-		names = append(names, q.what)
-	}
-	return strings.Join(names, " or ")
+func (r *scriptReader) readWait(step *Step, groups []string) error {
+	return r.readEnds(step, groups[0])
 }
 
-func unknownVerb(verb string) error {
-	var verbs []string
-	for _, form := range sentenceForms {
-		verbs = append(verbs, form.verb)
+func (r *scriptReader) readRepeat(step *Step, groups []string) (err error) {
+	step.Times, err = parseTimes(groups[0])
+	return err
+}
+
+func (r *scriptReader) readChamber(step *Step, groups []string) (err error) {
+	if step.Temperature, err = units.ParseTemperature(groups[0]); err != nil || step.Action != Soak || groups[1] == "" {
+		return err
 	}
-	if near, ok := text.Nearest(verb, verbs); ok {
-		return fmt.Errorf("%q is not an action; did you mean %s?", verb, near)
+	return readOneOf(groups[1], "a time", positive(units.ParseDuration, &step.Until.Time))
+}
+
+func (r *scriptReader) readPercent(step *Step, groups []string) (err error) {
+	least := 0.0
+	if step.Action == SetAS {
+		least = 50 // the register's range
 	}
-	return errors.New("it does not start with an action; start with one of " + strings.Join(verbs, ", "))
+	if step.Percent, err = numberOf("%")(groups[0]); err == nil && (step.Percent < least || step.Percent > 100) {
+		return fmt.Errorf("%q is out of range; give %g to 100 %%", groups[0], least)
+	}
+	return err
+}
+
+func (r *scriptReader) readACR(step *Step, groups []string) (err error) {
+	if step.Charge, err = units.ParseCharge(groups[0]); err == nil && step.Charge < 0 {
+		return errors.New("ACR cannot be negative; write it without a sign")
+	}
+	return err
+}
+
+// readPrompt takes the message as written, with its punctuation.
+func (r *scriptReader) readPrompt(step *Step, _ []string) error {
+	step.Message = strings.TrimSpace(strings.TrimPrefix(strings.TrimSpace(step.Text[len(letters.FindString(step.Text)):]), ":"))
+	return nil
+}
+
+func (r *scriptReader) readGaugeWork(step *Step, groups []string) error {
+	if _, err := r.rated(); err != nil || len(groups) == 0 || groups[0] == "" {
+		return err
+	}
+	return readOneOf(groups[0], "a current or a C-rate", positive(r.parseCurrent, &step.Current))
 }

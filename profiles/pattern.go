@@ -1,0 +1,97 @@
+package profiles
+
+import (
+	"cmp"
+	"fmt"
+	"regexp"
+	"strings"
+
+	"github.com/gaugebench/gaugebench/internal/datalog"
+	"github.com/gaugebench/gaugebench/internal/loadprofile"
+	"github.com/gaugebench/gaugebench/internal/units"
+)
+
+var (
+	pulseJoint = regexp.MustCompile(`(?i)(?:\band )?\bthen\b`)
+	pulsePart  = regexp.MustCompile(`(?i)^(?:rest|(?:(charge|discharge) )?(?:at )?(.+?)) for ?(.+)$`)
+)
+
+// readPulse takes the segments, the count and the ends.
+func (r *scriptReader) readPulse(step *Step, groups []string) error {
+	for _, part := range pulseJoint.Split(groups[0], -1) {
+		m := pulsePart.FindStringSubmatch(tidy(part))
+		if m == nil {
+			return fmt.Errorf(`%q is not a part of a pulse; write it like "100 mA for 10 s" or "rest for 50 s"`, tidy(part))
+		}
+		var s Segment
+		// "0 mA" is a rest too.
+		if i, err := units.ParseCurrent(m[2]); m[2] != "" && (err != nil || i != 0) {
+			if err := readOneOf(m[2], "a current", positive(r.parseCurrent, &s.Drawn)); err != nil {
+				return err
+			}
+		}
+		if strings.EqualFold(m[1], "charge") {
+			s.Drawn = -s.Drawn
+		}
+		if err := readOneOf(m[3], "a time", positive(units.ParseDuration, &s.Lasts)); err != nil {
+			return err
+		}
+		step.Pattern.Segments = append(step.Pattern.Segments, s)
+	}
+	return r.readPatternEnds(step, groups[1], groups[2])
+}
+
+// fileError is a problem with a file that a sentence names, and not with its words.
+type fileError struct{ error }
+
+// readPlay takes the file's name in one of three kinds of quoting, the count and the ends.
+func (r *scriptReader) readPlay(step *Step, groups []string) (err error) {
+	if step.Pattern.Segments, err = r.loadSegments(r.beside(cmp.Or(groups[:3]...))); err != nil {
+		return fileError{err}
+	}
+	return r.readPatternEnds(step, groups[3], groups[4])
+}
+
+func (r *scriptReader) loadSegments(path string) ([]Segment, error) {
+	if segments, ok := r.played[path]; ok {
+		return segments, nil
+	}
+	p, err := loadprofile.Read(path, datalog.Options{})
+	if err != nil {
+		return nil, err
+	}
+	var segments []Segment
+	for i := 1; i < len(p.Seconds); i++ {
+		// Rounding each time, and not each length, keeps errors from adding up.
+		lasts := units.FromSeconds(p.Seconds[i]-p.Seconds[0]) - units.FromSeconds(p.Seconds[i-1]-p.Seconds[0])
+		if s := (Segment{units.FromAmps(p.Amps[i-1]), lasts}); lasts > 0 {
+			segments = append(segments, s)
+			r.digest.Write(fmt.Appendf(nil, "%d %d\n", int64(s.Drawn), int64(s.Lasts)))
+		}
+	}
+	if segments == nil {
+		return nil, fmt.Errorf("%q lasts no time; end it with a row that gives the last time", path)
+	}
+	r.digest.Write([]byte{0})
+	r.played[path] = segments
+	return segments, nil
+}
+
+// readPatternEnds has the pattern played once if it has neither a count nor an end.
+func (r *scriptReader) readPatternEnds(step *Step, times, ends string) (err error) {
+	if times != "" || ends == "" {
+		if step.Pattern.Times, err = parseTimes(cmp.Or(times, "1")); err != nil || ends == "" {
+			return err
+		}
+	}
+	return r.readEnds(step, ends)
+}
+
+// onePass returns the net charge that playing the segments once draws, and the time it takes.
+func (p Pattern) onePass() (ampSeconds, seconds float64) {
+	for _, s := range p.Segments {
+		ampSeconds += units.Amps(s.Drawn) * s.Lasts.Seconds()
+		seconds += s.Lasts.Seconds()
+	}
+	return ampSeconds, seconds
+}
