@@ -1,6 +1,8 @@
 package main
 
 import (
+	"cmp"
+	"math"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -12,10 +14,13 @@ import (
 func newReport(a *app) *cobra.Command {
 	var output string
 	cmd := &cobra.Command{
-		Use:   "report LOG",
-		Short: "Report on a run, given its folder or its log",
-		Args:  between(1, 1),
+		Use:   "report RUN [RUN...]",
+		Short: "Report on a run, given its folder or its log, or compare several",
+		Args:  between(1, math.MaxInt),
 		RunE: func(_ *cobra.Command, args []string) error {
+			if len(args) > 1 {
+				return a.compareRuns(args, output)
+			}
 			r, err := report.Build(args[0])
 			if err != nil {
 				return err
@@ -31,8 +36,22 @@ func newReport(a *app) *cobra.Command {
 			return a.showReport(r)
 		},
 	}
-	cmd.Flags().StringVarP(&output, "output", "o", "", "the HTML `file` to write (default: in the run's folder)")
+	cmd.Flags().StringVarP(&output, "output", "o", "", "the HTML `file` to write (default: in the last run's folder)")
 	return cmd
+}
+
+func (a *app) compareRuns(paths []string, output string) error {
+	c, err := report.Compare(paths...)
+	if err != nil {
+		return err
+	}
+	if !a.dryRun {
+		if err := c.WriteHTML(cmp.Or(output, c.Report)); err != nil {
+			return err
+		}
+	}
+	c.Text(a.text(), a.width())
+	return a.emit(c)
 }
 
 func (a *app) showReport(r *report.Report) error {

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/plot"
 
+	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
@@ -21,6 +22,12 @@ type Axis struct {
 	// Limit, if set, cuts off values that are further than this from zero, so
 	// that a few do not flatten the rest. The chart says when it has done so.
 	Limit float64
+	// Span, if set, is the range in place of the data's.
+	Span [2]float64
+	// Whole puts ticks on whole numbers only.
+	Whole bool
+	// Lanes names the values 0, 1, 2 and so on, in place of a scale.
+	Lanes []string
 }
 
 // TimeAxis picks a unit that suits a length of time. Divide seconds by perUnit
@@ -57,6 +64,12 @@ func (a Axis) cuts(data extent) (float64, bool) {
 
 // view returns the range to show, with margin as a share of it at each end.
 func (a Axis) view(data extent, margin float64) extent {
+	if a.Lanes != nil {
+		return extent{-0.5, float64(len(a.Lanes)) - 0.5}
+	}
+	if a.Span[0] < a.Span[1] {
+		data = extent{a.Span[0], a.Span[1]}
+	}
 	if _, cut := a.cuts(data); cut {
 		data = extent{min(max(data.low, -a.Limit), a.Limit), max(min(data.high, a.Limit), -a.Limit)}
 	}
@@ -72,10 +85,26 @@ func (a Axis) view(data extent, margin float64) extent {
 	return extent{data.low - pad, data.high + pad}
 }
 
+// Ticks implements plot.Ticker.
+func (a Axis) Ticks(low, high float64) (ticks []plot.Tick) {
+	for i, name := range a.Lanes {
+		ticks = append(ticks, plot.Tick{Value: float64(i), Label: text.Line(name)})
+	}
+	switch {
+	case ticks != nil:
+		return ticks
+	case a.Log:
+		return decadeTicks(low, high)
+	case a.Whole:
+		return roundTicks(low, high, 1)
+	}
+	return roundTicks(low, high, 0)
+}
+
 // roundTicks marks multiples of 1, 2 or 5 times a power of ten.
-func roundTicks(low, high float64) []plot.Tick {
+func roundTicks(low, high, leastStep float64) []plot.Tick {
 	const mostIntervals = 7
-	rough := (high - low) / mostIntervals
+	rough := max((high-low)/mostIntervals, leastStep)
 	step := math.Pow(10, math.Floor(math.Log10(rough)))
 	for _, factor := range []float64{1, 2, 5, 10} {
 		if step*factor >= rough {

@@ -5,6 +5,7 @@ import (
 	"html/template"
 	"image/color"
 	"math"
+	"slices"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -24,6 +25,8 @@ type Chart struct {
 	Caption string // how to read it
 	X, Y    Axis
 	Series  []Series
+	// Gaps are places on X where time is left out. Each in view gets a line.
+	Gaps []float64
 }
 
 // Series is a line, or with Dots a scatter. Its place in the chart decides its
@@ -32,6 +35,7 @@ type Series struct {
 	Name   string
 	Points []Point // thin a long series with a Trace
 	Dots   bool
+	Bar    bool // a thick solid line, for a timeline
 }
 
 // Point is a value in a series. A NaN in it is a gap in the line.
@@ -49,6 +53,7 @@ const (
 var (
 	lettering = color.RGBA{0x56, 0x61, 0x70, 0xff}
 	gridLines = color.RGBA{0xe4, 0xe8, 0xed, 0xff}
+	gapLine   = draw.LineStyle{Color: lettering, Width: 1, Dashes: []vg.Length{2, 2}}
 )
 
 // drawnChart is what the template shows of a chart.
@@ -84,6 +89,14 @@ func (c Chart) draw() (drawn drawnChart, err error) {
 	}
 	if x.low > x.high {
 		return drawn, nil
+	}
+	c.Gaps = slices.DeleteFunc(slices.Clone(c.Gaps), func(at float64) bool { view := c.X.view(x, 0); return at < view.low || at > view.high })
+	if len(c.Gaps) > 0 {
+		sample, err := pen{line: gapLine}.sample()
+		if err != nil {
+			return drawn, err
+		}
+		drawn.Legend = append(drawn.Legend, legendEntry{"gap", sample})
 	}
 	drawn.Description = fmt.Sprintf("%s against %s", c.Y.Label, c.X.Label)
 	drawn.Clipped = strings.TrimSpace(clipNote(c.X, x) + clipNote(c.Y, y))
@@ -124,6 +137,9 @@ func (c Chart) plot(x, y extent) *plot.Plot {
 	for i, series := range c.Series {
 		p.Add(penFor(i, series))
 	}
+	for _, at := range c.Gaps {
+		p.Add(pen{points: []Point{{at, y.low}, {at, y.high}}, line: gapLine})
+	}
 	return p
 }
 
@@ -138,10 +154,7 @@ func styleAxis(axis *plot.Axis, from Axis, view extent) {
 	axis.Tick.Label.Font, axis.Tick.Label.Color = sans, lettering
 	axis.Tick.Color = lettering
 	axis.Tick.Length = 4
-	axis.Tick.Marker = plot.TickerFunc(roundTicks)
-	if from.Log {
-		axis.Tick.Marker = plot.TickerFunc(decadeTicks)
-	}
+	axis.Tick.Marker = from
 }
 
 // inlineSVG returns a drawing as an element of a page. vgsvg escapes all text.

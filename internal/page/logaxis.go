@@ -22,7 +22,7 @@ func (c Chart) onLogAxes() Chart {
 	}
 	all := make([]Series, len(c.Series))
 	for i, series := range c.Series {
-		all[i] = Series{Name: series.Name, Dots: series.Dots}
+		all[i] = Series{Name: series.Name, Dots: series.Dots, Bar: series.Bar}
 		for _, p := range series.Points {
 			all[i].Points = append(all[i].Points, Point{along(c.X, p.X), along(c.Y, p.Y)})
 		}

@@ -24,7 +24,7 @@ func TestTextStaysText(t *testing.T) {
 	p.Add(s, Paragraph(s))
 	out := render(t, p, Figures{{s, s, s}}, Notes{s}, Facts{{s, s, true}}, Listing{s, s},
 		Table{s, []Column{{Title: s}}, [][]Cell{Row(s)}},
-		Charts{{s, s, Axis{Label: s}, Axis{Label: s}, []Series{{Name: s, Points: []Point{{0, 0}, {1, 1}}}}}})
+		Charts{{s, s, Axis{Label: s}, Axis{Label: s}, []Series{{Name: s, Points: []Point{{0, 0}, {1, 1}}}}, nil}})
 	if strings.Contains(out, "<b>") || strings.Count(out, "</style>") != 1 {
 		t.Error("text became markup")
 	}

@@ -41,6 +41,9 @@ func penFor(place int, series Series) pen {
 	if p.dots {
 		p.marker.Radius = 3
 	}
+	if series.Bar {
+		p.line.Width, p.line.Dashes, p.marker.Radius = 8, nil, 3
+	}
 	return p
 }
 

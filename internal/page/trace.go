@@ -16,6 +16,7 @@ type Trace struct {
 	width       float64 // of a bucket; zero until X first moves
 	added       int64
 	first, last numbered
+	lifted      bool
 }
 
 // numbered is a point and its place in the series, from 1. Zero means none.
@@ -27,6 +28,7 @@ type numbered struct {
 type bucket struct {
 	low, high numbered
 	gap       bool
+	resumes   int64 // the place of the first point after a Break, or zero
 }
 
 func (b *bucket) add(p numbered) {
@@ -56,11 +58,17 @@ func (t *Trace) Add(x, y float64) {
 		b.gap = true
 		return
 	}
+	if t.lifted {
+		b.resumes, t.lifted = p.place, false
+	}
 	b.add(p)
 	if t.last = p; t.first.place == 0 {
 		t.first = p
 	}
 }
+
+// Break ends the line at the last point, however soon the next one follows.
+func (t *Trace) Break() { t.lifted = true }
 
 func (t *Trace) bucketAt(x float64) *bucket {
 	if x <= t.origin {
@@ -74,7 +82,7 @@ func (t *Trace) bucketAt(x float64) *bucket {
 			merged, next := t.buckets[2*i], t.buckets[2*i+1]
 			merged.add(next.low)
 			merged.add(next.high)
-			merged.gap = merged.gap || next.gap
+			merged.gap, merged.resumes = merged.gap || next.gap, max(merged.resumes, next.resumes)
 			t.buckets[i] = merged
 		}
 		clear(t.buckets[traceBuckets/2:])
@@ -87,8 +95,11 @@ func (t *Trace) bucketAt(x float64) *bucket {
 // yUnit.
 func (t *Trace) Points(xUnit, yUnit float64) []Point {
 	var points []Point
-	var place int64
+	var place, resumes int64
 	keep := func(p numbered) {
+		if place > 0 && place < resumes && p.place >= resumes {
+			points = append(points, Point{math.NaN(), math.NaN()})
+		}
 		if p.place > place {
 			points, place = append(points, Point{p.X / xUnit, p.Y / yUnit}), p.place
 		}
@@ -106,8 +117,11 @@ func (t *Trace) Points(xUnit, yUnit float64) []Point {
 		if broken && b.low.place > place {
 			points = append(points, Point{math.NaN(), math.NaN()})
 		}
-		broken = false
+		if broken = false; place >= resumes {
+			resumes = b.resumes
+		}
 		keep(b.low)
+		resumes = max(resumes, b.resumes)
 		keep(b.high)
 	}
 	keep(t.last)

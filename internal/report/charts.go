@@ -7,7 +7,8 @@ import (
 	"github.com/gaugebench/gaugebench/internal/runlog"
 )
 
-func (c *curves) charts(d *Discharge) page.Charts {
+func (r *Report) dischargeCharts(i int) page.Charts {
+	d, c := &r.Summary.Discharges[i], r.curves[i]
 	elapsed, unit := page.TimeAxis("Time into the discharge", d.Seconds)
 	left, _ := page.TimeAxis("Time left", d.Seconds)
 	whole := d.Seconds / unit
@@ -17,7 +18,7 @@ func (c *curves) charts(d *Discharge) page.Charts {
 		wild = max(wild, 2**d.LifetimeErrorStart)
 	}
 	left.Limit = whole * (1 + wild/100)
-	return page.Charts{
+	return r.markGaps(page.Charts{
 		{
 			Title: "State of charge", Caption: "True SOC is the share of the charge that was still to be delivered.",
 			X: elapsed, Y: page.Axis{Label: "SOC (%)", Zero: true},
@@ -41,7 +42,7 @@ func (c *curves) charts(d *Discharge) page.Charts {
 			X: elapsed, Y: page.Axis{Label: "Error (% of lifetime)", Zero: true, MinSpan: 2, Limit: wild},
 			Series: []page.Series{{Points: c.lifetimeError.Points(unit, 1)}},
 		},
-	}
+	}, d.Start, unit)
 }
 
 func (r *Report) overviewCharts() page.Charts {
@@ -49,8 +50,7 @@ func (r *Report) overviewCharts() page.Charts {
 	if o.rows == 0 {
 		return nil
 	}
-	elapsed, unit := page.TimeAxis("Test time", o.end-o.start)
-	elapsed.Zero = false // a replayed log may start days into its cycler's clock
+	elapsed, unit := r.testTime()
 	bench := "Bench"
 	if r.manifest.Origin == runlog.Replayed {
 		bench = "Log"
@@ -68,7 +68,7 @@ func (r *Report) overviewCharts() page.Charts {
 			current, ampUnit = "Current (A)", 1
 		}
 	}
-	return page.Charts{
+	return r.markGaps(page.Charts{
 		{Title: "Voltage", X: elapsed, Y: page.Axis{Label: "Voltage (V)", MinSpan: 0.1}, Series: both(&o.volts, &o.gaugeVolts, 1)},
 		{
 			Title: "Current", Caption: "Positive current charges the pack.",
@@ -78,5 +78,5 @@ func (r *Report) overviewCharts() page.Charts {
 			Title: "Temperature", X: elapsed, Y: page.Axis{Label: "Temperature (°C)", MinSpan: 4},
 			Series: []page.Series{{Points: o.celsius.Points(unit, 1)}},
 		},
-	}
+	}, 0, unit)
 }

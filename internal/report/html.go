@@ -1,7 +1,6 @@
 package report
 
 import (
-	"strconv"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/internal/page"
@@ -31,21 +30,25 @@ func (r *Report) page() *page.Page {
 	if single {
 		p.Add("", s.Discharges[0].headlines())
 	}
-	p.Add("Discharges", r.dischargeTable())
-	p.Add("Checks", r.checkTable())
+	p.Add("Discharges", r.dischargeTable(pageEnd))
+	p.Add("Checks", r.checkTable(pageEnd))
 	p.Add("Notes", page.Notes(s.Notes))
+	p.Add("Gaps", r.gapTable())
+	p.Add("Cycles", r.fadeCharts(), r.cycleTable(pageEnd))
 	for _, i := range r.inFull() {
 		d, c := &s.Discharges[i], r.curves[i]
 		switch {
 		case c == nil:
 		case single:
-			p.Add("Gauge accuracy", c.charts(d), d.checkpointTable())
+			p.Add("Gauge accuracy", r.dischargeCharts(i), d.checkpointTable())
 		default:
-			p.Add(r.heading(i), d.headlines(), c.charts(d), d.checkpointTable())
+			p.Add(r.heading(i), d.headlines(), r.dischargeCharts(i), d.checkpointTable())
 		}
 	}
 	p.Add("The whole run", r.overviewCharts())
-	p.Add("What was run", r.facts(), r.stepTable(), page.Listing{Caption: "Script", Text: r.manifest.Script})
+	p.Add("What the gauge did", r.gaugeCharts(), r.jumpTable(pageEnd), r.flagTable())
+	p.Add("Steps", r.stepTable())
+	p.Add("What was run", r.facts(), page.Listing{Caption: "Script", Text: r.manifest.Script})
 	return p
 }
 
@@ -57,28 +60,6 @@ func joinKnown(separator string, parts ...string) string {
 		}
 	}
 	return strings.Join(kept, separator)
-}
-
-func (r *Report) checkTable() page.Table {
-	table := page.Table{Columns: []page.Column{{Title: "Result"}, {Title: "Check"}, {Title: "Expected"}, {Title: "Measured"}}}
-	for _, c := range r.Summary.Checks {
-		table.Rows = append(table.Rows, append([]page.Cell{result(c)}, page.Row(c.Name, c.Expected, c.Measured)...))
-	}
-	return table
-}
-
-func (r *Report) stepTable() page.Table {
-	table := page.Table{Caption: "Steps", Columns: []page.Column{
-		{Title: "No."}, {Title: "Step"}, {Title: "Began at", Numeric: true}, {Title: "Lasted", Numeric: true}, {Title: "Ended by"},
-	}}
-	for i, step := range r.manifest.Steps {
-		lasted := unknown
-		if seconds := step.End - step.Start; seconds >= 0 {
-			lasted = duration(&seconds)
-		}
-		table.Rows = append(table.Rows, page.Row(strconv.Itoa(i+1), step.Text, duration(&step.Start), lasted, step.EndedBy))
-	}
-	return table
 }
 
 func (r *Report) facts() page.Facts {

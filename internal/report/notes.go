@@ -41,10 +41,26 @@ func runNotes(m *runlog.Manifest, o *overview) []string {
 		}
 	}
 	if gaps != nil {
-		notes = append(notes, fmt.Sprintf("Of the log's %d rows there is %s. These are gaps, not zeros: sums and means draw a straight line across them.",
+		notes = append(notes, fmt.Sprintf("Of the log's %d rows there is %s. These are not zeros: sums and means draw a straight line across them.",
 			o.rows, strings.Join(gaps, ", ")))
 	}
 	return notes
+}
+
+func gapNotes(gaps []Gap) []string {
+	if len(gaps) == 0 {
+		return nil
+	}
+	var seconds, mAh float64
+	for _, g := range gaps {
+		seconds, mAh = seconds+g.WallSeconds, mAh+g.HiddenMAh
+	}
+	what := "a gap at " + duration(&gaps[0].At)
+	if len(gaps) > 1 {
+		what = fmt.Sprintf("%d gaps", len(gaps))
+	}
+	return []string{fmt.Sprintf("The run was resumed, and has %s. By the wall clock %s went unlogged, in which up to %s may have flowed. "+
+		"Neither that time nor that charge is in any figure.", what, duration(&seconds), number(&mAh, 3, " mAh"))}
 }
 
 // dischargeNotes gives each kind of note once, for the first discharge that it

@@ -14,9 +14,11 @@ import (
 type Report struct {
 	Summary Summary
 
-	manifest runlog.Manifest
-	overview overview
-	curves   map[int]*curves // by index in Summary.Discharges
+	manifest       runlog.Manifest
+	overview       overview
+	events         *events
+	dischargeNotes []string
+	curves         map[int]*curves // by index in Summary.Discharges
 }
 
 // Build scores the run in a folder, or the run that a log belongs to. The truth
@@ -27,20 +29,29 @@ func Build(path string) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{manifest: run.Manifest, curves: map[int]*curves{}}
+	r := &Report{manifest: run.Manifest, curves: map[int]*curves{}, events: newEvents(run.Manifest.SenseOhms)}
 	marks := run.Manifest.Discharges
 
 	sums := make([]totals, len(marks))
 	for i, mark := range marks {
 		sums[i] = newTotals(mark)
 	}
-	route := newRouter(marks, func(i int, t float64, s runlog.Sample) { sums[i].add(t, s) })
-	if err := run.Samples(func(s runlog.Sample) { r.overview.add(s); route.add(s) }); err != nil {
+	route := newRouter(marks, func(i int, t float64, s row) { sums[i].add(t, s) })
+	finder, books := newGapFinder(run.Manifest.Gaps), newLedger()
+	err = run.Samples(func(sample runlog.Sample) {
+		s := finder.mark(sample)
+		r.overview.add(s)
+		r.events.add(s)
+		books.add(s)
+		route.add(s)
+	})
+	if err != nil {
 		return nil, err
 	}
 
 	scores := make([]*score, len(marks))
 	for i := range scores {
+		sums[i].hiddenMAh = hiddenIn(marks[i], finder.gaps)
 		scores[i] = newScore(sums[i])
 	}
 	for _, i := range chooseInFull(scores) {
@@ -48,12 +59,14 @@ func Build(path string) (*Report, error) {
 		scores[i].curves = r.curves[i]
 	}
 	if len(marks) > 0 {
-		route = newRouter(marks, func(i int, t float64, s runlog.Sample) { scores[i].add(t, s) })
-		if err := run.Samples(route.add); err != nil {
+		route = newRouter(marks, func(i int, t float64, s row) { scores[i].add(t, s) })
+		again := newGapFinder(run.Manifest.Gaps)
+		if err := run.Samples(func(s runlog.Sample) { route.add(again.mark(s)) }); err != nil {
 			return nil, err
 		}
 	}
-	r.summarise(run.Dir, scores)
+	r.summarise(run.Dir, scores, finder.gaps)
+	books.close(run.Manifest.Steps, &r.Summary)
 	return r, nil
 }
 
@@ -70,23 +83,27 @@ func chooseInFull(scores []*score) []int {
 	return chosen
 }
 
-func (r *Report) summarise(dir string, scores []*score) {
+func (r *Report) summarise(dir string, scores []*score, gaps []Gap) {
 	m := &r.manifest
 	r.Summary = Summary{
+		Format:     ResultFormat,
 		Name:       m.Name,
 		Origin:     m.Origin,
 		Simulated:  m.Origin != runlog.Measured,
 		ROM:        Optional(m.ROM),
 		Cell:       Optional(m.Cell),
-		Verdict:    m.Outcome,
-		Reason:     Optional(m.Reason),
 		Folder:     dir,
 		Log:        filepath.Join(dir, runlog.LogFile),
 		Report:     filepath.Join(dir, runlog.ReportFile),
 		Discharges: make([]Discharge, len(scores)),
-		Checks:     append([]runlog.Check{}, m.Checks...),
-		Notes:      append([]string{}, slices.Concat(m.Notes, runNotes(m, &r.overview), dischargeNotes(m, scores))...),
+		Gaps:       gaps,
+		Flags:      r.events.seen.Names(),
+
+		Jumps: r.events.jumps.kept(), JumpCount: r.events.jumps.count,
+		FlagChanges: r.events.changes.kept(), FlagChangeCount: r.events.changes.count,
 	}
+	r.dischargeNotes = dischargeNotes(m, scores)
+	r.stateVerdict()
 	if r.overview.rows > 0 {
 		r.Summary.Seconds = figure(r.overview.end-r.overview.start, secondDecimals)
 	}
@@ -95,12 +112,19 @@ func (r *Report) summarise(dir string, scores []*score) {
 	}
 }
 
+// stateVerdict fills in the parts of the summary that depend on how the run ended.
+func (r *Report) stateVerdict() {
+	m, s := &r.manifest, &r.Summary
+	s.Verdict, s.Reason, s.Checks = m.Outcome, Optional(m.Reason), append([]runlog.Check{}, m.Checks...)
+	s.Notes = append([]string{}, slices.Concat(m.Notes, gapNotes(s.Gaps), runNotes(m, &r.overview), r.dischargeNotes)...)
+}
+
 // overview follows the whole run, rests and charges included.
 type overview struct {
 	rows       int64
 	start, end float64
 
-	volts, amps, celsius, gaugeVolts, gaugeAmps channel
+	volts, amps, celsius, gaugeVolts, gaugeAmps, acr channel
 }
 
 // channel is one plotted reading.
@@ -116,7 +140,13 @@ func (c *channel) add(t, value float64) {
 	}
 }
 
-func (o *overview) add(s runlog.Sample) {
+func (o *overview) add(s row) {
+	if s.gap {
+		for _, c := range []*channel{&o.volts, &o.amps, &o.celsius, &o.gaugeVolts, &o.gaugeAmps, &o.acr} {
+			c.Break()
+		}
+		return
+	}
 	if o.rows == 0 {
 		o.start = s.Seconds
 	}
@@ -130,4 +160,5 @@ func (o *overview) add(s runlog.Sample) {
 	o.celsius.add(s.Seconds, s.Celsius)
 	o.gaugeVolts.add(s.Seconds, s.Gauge.Volts)
 	o.gaugeAmps.add(s.Seconds, s.Gauge.Amps)
+	o.acr.add(s.Seconds, s.Gauge.ACR)
 }

@@ -15,10 +15,10 @@ const sameTime = 1e-6
 type router struct {
 	marks           []runlog.Discharge
 	waiting, active []int
-	deliver         func(discharge int, elapsed float64, s runlog.Sample)
+	deliver         func(discharge int, elapsed float64, s row)
 }
 
-func newRouter(marks []runlog.Discharge, deliver func(int, float64, runlog.Sample)) *router {
+func newRouter(marks []runlog.Discharge, deliver func(int, float64, row)) *router {
 	r := &router{marks: marks, deliver: deliver}
 	for i := range marks {
 		r.waiting = append(r.waiting, i)
@@ -27,7 +27,7 @@ func newRouter(marks []runlog.Discharge, deliver func(int, float64, runlog.Sampl
 	return r
 }
 
-func (r *router) add(s runlog.Sample) {
+func (r *router) add(s row) {
 	for len(r.waiting) > 0 && s.Seconds >= r.marks[r.waiting[0]].Start-sameTime {
 		r.active, r.waiting = append(r.active, r.waiting[0]), r.waiting[1:]
 	}

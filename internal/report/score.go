@@ -2,7 +2,6 @@ package report
 
 import (
 	"github.com/gaugebench/gaugebench/internal/page"
-	"github.com/gaugebench/gaugebench/internal/runlog"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
@@ -47,6 +46,9 @@ type score struct {
 // curves are the plotted series of one discharge.
 type curves struct {
 	trueSOC, rarc, socError, predictedLeft, lifetimeError page.Trace
+
+	voltsByCharge page.Trace
+	mostMAh       float64 // a trace cannot go back, as the charge may
 }
 
 func (c *curves) add(m moment) {
@@ -57,11 +59,24 @@ func (c *curves) add(m moment) {
 	c.lifetimeError.Add(m.elapsed, m.lifetimeError())
 }
 
+func (c *curves) lift() {
+	if c == nil {
+		return
+	}
+	for _, trace := range []*page.Trace{&c.trueSOC, &c.rarc, &c.socError, &c.predictedLeft, &c.lifetimeError, &c.voltsByCharge} {
+		trace.Break()
+	}
+}
+
 func newScore(t totals) *score {
 	return &score{totals: t, scored: t.unscored() == "", endVolts: nan, rarc: nan, emptyAt: nan, checkpoints: []Checkpoint{}}
 }
 
-func (d *score) add(t float64, s runlog.Sample) {
+func (d *score) add(t float64, s row) {
+	if s.gap {
+		d.delivered.cut = true
+		d.curves.lift()
+	}
 	if known(s.Volts) && -s.Amps > loadedShare*max(d.amps.mean(), 0) {
 		d.endVolts = s.Volts
 	}
@@ -75,8 +90,10 @@ func (d *score) add(t float64, s runlog.Sample) {
 			d.judge(m)
 		}
 	}
-	if d.curves != nil {
-		d.curves.add(m)
+	if c := d.curves; c != nil {
+		c.add(m)
+		c.mostMAh = highest(c.mostMAh, d.delivered.upTo(t)/coulombsPerMilliAmpHour)
+		c.voltsByCharge.Add(c.mostMAh, s.Volts)
 	}
 }
 
@@ -134,6 +151,9 @@ func (d *score) summary() Discharge {
 		MeanMilliAmps: figure(-1000*coulombs/seconds, 4),
 		MeanCelsius:   figure(d.celsius.mean(), 2),
 		ReachedCutoff: d.ReachedCutoff,
+		TempRise:      figure(d.hottest-d.celsius.first, 2),
+		ASEnd:         figure(d.as, percentDecimals),
+		GapMAh:        units.Round(d.hiddenMAh, 3),
 		Unscored:      Optional(d.unscored()),
 		RARCAtEnd:     figure(d.rarc, percentDecimals),
 		Checkpoints:   d.checkpoints,

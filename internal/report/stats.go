@@ -13,6 +13,7 @@ type integral struct {
 	first, firstTime float64
 	last, lastTime   float64
 	area             float64 // from the first reading to the last
+	cut              bool    // nothing is summed from the last reading to the next
 }
 
 func (n *integral) add(t, value float64) {
@@ -21,17 +22,20 @@ func (n *integral) add(t, value float64) {
 	}
 	if n.readings == 0 {
 		n.first, n.firstTime = value, t
-	} else {
+	} else if !n.cut {
 		n.area += (t - n.lastTime) * (value + n.last) / 2
 	}
 	n.readings++
-	n.last, n.lastTime = value, t
+	n.last, n.lastTime, n.cut = value, t, false
 }
 
 // upTo returns the integral from time 0 to t, which is not before the last reading.
 func (n *integral) upTo(t float64) float64 {
 	if n.readings == 0 {
 		return nan
+	}
+	if n.cut {
+		t = n.lastTime
 	}
 	return n.first*n.firstTime + n.area + n.last*(t-n.lastTime)
 }

@@ -8,8 +8,12 @@ import (
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
+// ResultFormat is the version of Summary and Comparison as JSON.
+const ResultFormat = 1
+
 // Summary is a run's result as other programs get it. A nil figure is unknown.
 type Summary struct {
+	Format int           `json:"format"`
 	Name   string        `json:"name"`
 	Origin runlog.Origin `json:"origin"`
 	// Simulated is true for the virtual rig and for a replay: in both, no real
@@ -28,6 +32,20 @@ type Summary struct {
 	Discharges []Discharge    `json:"discharges"`
 	Checks     []runlog.Check `json:"checks"`
 	Notes      []string       `json:"notes"`
+
+	Gaps []Gap `json:"gaps"`
+	// Flags are those that the gauge showed at any time, by ds2780.Status.Names.
+	Flags []string `json:"flags"`
+
+	// A list that is shorter than its count has lost its middle.
+	Steps           []Step       `json:"steps"`
+	StepCount       int          `json:"step_count"`
+	Cycles          []Cycle      `json:"cycles"`
+	CycleCount      int          `json:"cycle_count"`
+	Jumps           []Jump       `json:"acr_jumps"`
+	JumpCount       int          `json:"acr_jump_count"`
+	FlagChanges     []FlagChange `json:"flag_changes"`
+	FlagChangeCount int          `json:"flag_change_count"`
 }
 
 // Discharge is what the pack delivered in one discharge, and how well the gauge
@@ -41,6 +59,12 @@ type Discharge struct {
 	MeanMilliAmps *float64 `json:"mean_current_ma"` // negative, as it leaves the pack
 	MeanCelsius   *float64 `json:"mean_temp_c"`
 	ReachedCutoff bool     `json:"reached_cutoff"`
+	// TempRise is the highest temperature less the first.
+	TempRise *float64 `json:"temp_rise_c"`
+	// ASEnd is the gauge's last age scalar, in percent.
+	ASEnd *float64 `json:"as_end_pct"`
+	// GapMAh is the charge that gaps may hide. It is in no other figure.
+	GapMAh float64 `json:"gap_mah"`
 
 	// Unscored says why the errors below are unknown. It is empty if they are known.
 	Unscored Optional `json:"unscored_reason"`

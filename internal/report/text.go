@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"strings"
 
 	"github.com/gaugebench/gaugebench/internal/page"
 	"github.com/gaugebench/gaugebench/internal/text"
@@ -13,19 +14,14 @@ import (
 func (r *Report) Text(w io.Writer, width int) {
 	s := &r.Summary
 	t := newTerminal(w, width)
-	if banner := r.banner(); banner.Word != "" {
-		t.wrap("", banner.Word+": "+banner.Text)
-		t.blank()
-	}
+	t.banner(r.banner())
 	verdict := r.verdict()
 	t.wrap("", joinKnown(": ", s.Name, verdict.Word))
 	t.wrap("  ", verdict.Reason)
 	t.wrap("  ", joinKnown(", ", string(s.Cell), string(s.ROM), r.started()))
 
-	if table := r.dischargeTable(); table.Rows != nil {
-		t.heading("Discharges")
-		t.table(table)
-	}
+	t.section("Discharges", r.dischargeTable(terminalEnd))
+	t.section("Cycles", r.cycleTable(terminalEnd))
 	for _, i := range r.inFull() {
 		t.heading(r.heading(i))
 		t.figures(s.Discharges[i].headlines())
@@ -38,20 +34,48 @@ func (r *Report) Text(w io.Writer, width int) {
 		t.blank()
 		t.wrap("  ", signMeaning)
 	}
-	if len(s.Checks) > 0 {
-		t.heading("Checks")
+	t.section("", r.jumpTable(terminalEnd))
+	if len(s.Flags) > 0 {
+		t.blank()
+		t.wrap("Flags seen: ", strings.Join(s.Flags, ", "))
 	}
-	for _, c := range s.Checks {
-		t.wrap("  "+result(c).Text+"  ", fmt.Sprintf("%s: %s, expected %s", c.Name, c.Measured, c.Expected))
+	checks := r.checkTable(terminalEnd)
+	t.title("Checks", checks)
+	for _, c := range checks.Rows {
+		t.wrap("  "+c[0].Text+"  ", fmt.Sprintf("%s: %s, expected %s", c[1].Text, c[3].Text, c[2].Text))
 	}
-	if len(s.Notes) > 0 {
-		t.heading("Notes")
-	}
-	for _, note := range s.Notes {
-		t.wrap("  - ", note)
-	}
+	t.notes(s.Notes)
 	t.blank()
 	fmt.Fprintf(w, "Log     %s\nReport  %s\n", text.Line(s.Log), text.Line(s.Report))
+}
+
+func (t terminal) banner(b page.Banner) {
+	if b.Word != "" {
+		t.wrap("", b.Word+": "+b.Text)
+		t.blank()
+	}
+}
+
+func (t terminal) title(title string, table page.Table) {
+	if table.Rows != nil {
+		t.blank()
+		t.wrap("", joinKnown(": ", title, table.Caption))
+	}
+}
+
+func (t terminal) section(title string, table page.Table) {
+	if t.title(title, table); table.Rows != nil {
+		t.table(table)
+	}
+}
+
+func (t terminal) notes(notes []string) {
+	if len(notes) > 0 {
+		t.heading("Notes")
+	}
+	for _, note := range notes {
+		t.wrap("  - ", note)
+	}
 }
 
 func (t terminal) figures(figures page.Figures) {

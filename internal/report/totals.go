@@ -16,6 +16,8 @@ const (
 	// mostLost in all, a figure would be more guess than measurement.
 	harmlessGap = 0.01
 	mostLost    = 0.1
+	// mostHidden is the share of the charge that the gaps of a resumed run may hide.
+	mostHidden = 0.01
 
 	coulombsPerMilliAmpHour = 3.6
 	secondsPerHour          = 3600
@@ -50,10 +52,13 @@ type totals struct {
 	gaugeAmps      meanCurrent
 	firstGauge     runlog.Gauge
 	firstGaugeTime float64
+
+	hottest, as float64
+	hiddenMAh   float64
 }
 
 func newTotals(d runlog.Discharge) totals {
-	t := totals{Discharge: d, firstGauge: runlog.NoGauge()}
+	t := totals{Discharge: d, firstGauge: runlog.NoGauge(), hottest: nan, as: nan}
 	t.ampsCoverage.harmless = max(harmlessGap*t.seconds(), settleSeconds)
 	t.gaugeCoverage = t.ampsCoverage
 	return t
@@ -61,7 +66,11 @@ func newTotals(d runlog.Discharge) totals {
 
 func (d *totals) seconds() float64 { return max(d.End-d.Start, 0) }
 
-func (d *totals) add(t float64, s runlog.Sample) {
+func (d *totals) add(t float64, s row) {
+	if s.gap {
+		d.amps.cut, d.watts.cut = true, true
+	}
+	d.hottest = highest(d.hottest, s.Celsius)
 	d.amps.add(t, -s.Amps)
 	d.ampsSquared.add(t, s.Amps*s.Amps)
 	d.watts.add(t, -s.Amps*s.Volts)
@@ -74,6 +83,7 @@ func (d *totals) add(t float64, s runlog.Sample) {
 	if d.firstGauge.Missing() {
 		d.firstGauge, d.firstGaugeTime = s.Gauge, t
 	}
+	d.as = s.Gauge.AS
 	d.gaugeAmps.read(t, s.Gauge)
 }
 
@@ -108,6 +118,8 @@ func (d *totals) unscored() string {
 		return fmt.Sprintf("the log has no current for %.0f %% of it", 100*d.lost(d.ampsCoverage))
 	case d.coulombs() <= 0:
 		return "it took no charge from the pack"
+	case d.hiddenMAh*coulombsPerMilliAmpHour > mostHidden*d.coulombs():
+		return fmt.Sprintf("a gap may hide %s, which is over %g %% of its charge", number(&d.hiddenMAh, 3, " mAh"), 100*mostHidden)
 	case d.gaugeAmps.readings < fewestReadings:
 		return fmt.Sprintf("it has too few gauge readings (%d after the first %g s, and %d are needed)",
 			d.gaugeAmps.readings, settleSeconds, fewestReadings)

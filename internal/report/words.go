@@ -88,6 +88,21 @@ func (r *Report) started() string {
 	return r.manifest.Started.Format("2006-01-02 15:04 -07:00")
 }
 
+// markedName is for where the name stands without the banner.
+func (r *Report) markedName() string {
+	if r.Summary.Simulated {
+		return r.Summary.Name + " (simulated)"
+	}
+	return r.Summary.Name
+}
+
+func (r *Report) checkName(c runlog.Check) string {
+	if c.Discharge > 0 && len(r.Summary.Discharges) > 1 {
+		return fmt.Sprintf("%s of discharge %d", c.Name, c.Discharge)
+	}
+	return c.Name
+}
+
 // heading names a discharge by its index.
 func (r *Report) heading(i int) string {
 	if len(r.Summary.Discharges) == 1 {
@@ -155,20 +170,6 @@ func (d *Discharge) checkpointTable() page.Table {
 		table.Rows = append(table.Rows, page.Row(
 			fmt.Sprintf("%d %%", c.Percent), fixed(c.TrueSOC, 1, " %"), fixed(c.RARC, 0, " %"), signed(c.SOCError, ""),
 			duration(c.TrueLeft), duration(c.PredictedLeft), signed(c.LifetimeError, " %")))
-	}
-	return table
-}
-
-// dischargeTable has rows only if there are several discharges.
-func (r *Report) dischargeTable() page.Table {
-	table := page.Table{Columns: numeric("No.", "Delivered", "Lasted", "Mean current", "Mean SOC error", "Worst SOC error", "Lifetime error at start")}
-	if len(r.Summary.Discharges) == 1 {
-		return table
-	}
-	for i, d := range r.Summary.Discharges {
-		table.Rows = append(table.Rows, page.Row(
-			strconv.Itoa(i+1), number(d.MilliAmpHours, 4, " mAh"), duration(&d.Seconds), d.drawn(),
-			fixed(d.SOCErrorMean, 1, ""), signed(d.SOCErrorWorst, ""), signed(d.LifetimeErrorStart, " %")))
 	}
 	return table
 }
