@@ -103,7 +103,7 @@ func TestAGapAddsNoChargeAndMayUnscore(t *testing.T) {
 	for _, c := range []struct{ wall, gauge, hidden, socError float64 }{{18, 0, 0.5, 0.14}, {72, 0, 2, nan}, {0, 3, 3, nan}} {
 		m := manifest()
 		m.Gaps = []runlog.Gap{{At: begins + lasts/2, WallSeconds: c.wall, GaugeMAh: c.gauge}}
-		r := build(t, m, func(x float64, s *runlog.Sample) {
+		r := build(t, m, func(_ float64, s *runlog.Sample) {
 			if s.Seconds == m.Gaps[0].At+10 {
 				*s = runlog.Sample{Seconds: m.Gaps[0].At, Volts: nan, Amps: nan, Celsius: nan, Gauge: runlog.NoGauge()}
 			}
