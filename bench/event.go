@@ -6,9 +6,14 @@ import (
 	"github.com/gaugebench/gaugebench/ds2780"
 )
 
-// Event is a Note, a StepStarted or a Sample. Later releases may add kinds, so
+// Event is a Started, a Note, a StepStarted or a Sample. Later releases may add kinds, so
 // ignore those that you do not know.
 type Event interface{ event() }
+
+// Started is a run's first event.
+type Started struct {
+	Dir string // its folder
+}
 
 // Note is something that the operator should know.
 type Note struct {
@@ -19,6 +24,7 @@ type Note struct {
 // StepStarted announces a step of the script.
 type StepStarted struct {
 	Number, Of int // Number counts from 1
+	Cycle      int
 	Text       string
 }
 
@@ -35,8 +41,10 @@ type Sample struct {
 	TimeLeft time.Duration
 	// Progress estimates how much of the step is done, from 0 to 1.
 	Progress float64
+	Paused   bool
 }
 
 func (Note) event()        {}
 func (StepStarted) event() {}
 func (Sample) event()      {}
+func (Started) event()     {}

@@ -20,7 +20,7 @@ format = 1
 cell = "lishen-sp0405ac"
 steps = ["Discharge at 100 mA until 3.0 V"]
 limits = { min_voltage = "2.5 V", max_voltage = "4.25 V", max_current = "150 mA", max_temperature = "45 °C" }
-expect = { capacity = ">= 115 mAh" }`))
+expect = { capacity = ">= 115 mAh" }`), nil)
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -26,25 +26,24 @@ type Station struct {
 
 // Job is one script on one pack.
 type Job struct {
+	// Script's cell gives the sense resistor. With none it comes from the chip's RSNSP.
 	Script  *profiles.Script
 	Station Station
-	// Cell takes the place of the script's cell. With neither, the sense
-	// resistor comes from the chip's RSNSP.
-	Cell *profiles.Cell
 	// ROM picks the gauge. Zero takes the only one.
 	ROM periph.Address
 	// DataDir gets the run's folder, under "runs".
 	DataDir string
+	// Resume is the folder of an unfinished run of this script on this pack,
+	// which is then carried on.
+	Resume string
+	// Operator answers the script's prompts. Only a script with one needs it.
+	Operator instruments.Operator
+	// Paused is asked before each sample, and may be nil. While it returns true
+	// the outputs are off, the step's time stands still, and logging goes on.
+	Paused func() bool
 	// OnEvent is called in order, on a goroutine of its own, so that it cannot
 	// hold up the safety checks. If it falls behind it misses some Samples.
 	OnEvent func(Event)
-}
-
-func (j Job) cell() *profiles.Cell {
-	if j.Cell != nil {
-		return j.Cell
-	}
-	return j.Script.Cell
 }
 
 // Outcome is how a run ended.

@@ -2,173 +2,177 @@ package bench
 
 import (
 	"context"
+	"errors"
 	"math"
 	"time"
 
 	"github.com/gaugebench/gaugebench/ds2780"
-	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/runlog"
+	"github.com/gaugebench/gaugebench/internal/soak"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
 const (
 	sampleInterval = ds2780.ConversionTime
-	retryInterval  = time.Second // after a missed reading
+	retryInterval  = time.Second // after a missed or a doubtful reading
 )
 
-// ending says why a step is over. The zero value means that it is not.
-type ending struct {
-	reason    string
-	atVoltage bool
+// progress is the state of the step under way.
+type progress struct {
+	profiles.Turn
+	until       profiles.Until // with each threshold's direction settled
+	began       time.Time      // moved on by pauses, and until a soak has settled
+	cursor      *cursor
+	soak        *soak.Watch // until it has settled
+	peak        level
+	lowestVolts float64
+	journalled  bool
 }
 
-func (r *run) step(ctx context.Context, step profiles.Step) error {
-	if err := r.switchTo(ctx, step); err != nil {
+func (r *run) step(ctx context.Context, turn profiles.Turn) error {
+	var elapsed time.Duration
+	if r.carried {
+		elapsed, r.carried = r.tally.elapsed()-units.FromSeconds(r.manifest.Steps[turn.Number-1].Start), false
+	} else {
+		r.manifest.Steps = append(r.manifest.Steps, runlog.Step{Text: turn.Text, Action: string(turn.Action), Cycle: turn.Cycle, Start: r.seconds(r.clock.Now())})
+		r.tally.begin(turn.Action)
+	}
+	record := &r.manifest.Steps[turn.Number-1]
+	record.End = max(record.End, record.Start)
+	p := &progress{Turn: turn, until: turn.Until, lowestVolts: math.Inf(1)}
+	if err := r.prepare(ctx, p); err != nil {
 		return err
 	}
-	began := r.clock.Now()
-	r.manifest.Steps = append(r.manifest.Steps, runlog.Step{Text: step.Text, Start: r.seconds(began)})
-	record := &r.manifest.Steps[len(r.manifest.Steps)-1]
-	r.tally.begin(step.Action)
-	defer func() { r.manifest.Discharges = r.tally.stretches() }()
-	if err := r.log.SaveManifest(&r.manifest); err != nil {
-		return fault.As(fault.Hardware, err)
+	if p.began = r.clock.Now(); p.soak == nil {
+		p.began = p.began.Add(-elapsed)
 	}
-	for lastVolts := math.NaN(); ; {
-		o := r.observe(ctx)
-		if err := ctx.Err(); err != nil {
-			return err
+	for paused := false; ; {
+		if r.Paused != nil && r.Paused() != paused {
+			paused = !paused
+			r.note(false, "%s at %s.", map[bool]string{true: "Paused", false: "Went on"}[paused], units.FormatDuration(r.clock.Now().Sub(r.began)))
 		}
-		end, err := ended(step, o, o.at.Sub(began), lastVolts)
-		if unsafe := r.watch.check(o, r.clock.Now(), step.Action == profiles.Discharge && !end.atVoltage); unsafe != nil {
-			end, err = ending{}, unsafe
-		}
-		row := r.row(o)
-		record.End, record.EndedBy = row.Seconds, end.reason
-		r.tally.add(row, o.settled, end.atVoltage)
-		if logErr := r.log.Append(row); err == nil {
-			err = fault.As(fault.Hardware, logErr)
-		}
-		r.announce(step, o, o.at.Sub(began))
+		before := r.clock.Now()
+		end, err := r.sample(ctx, p, paused)
 		if err != nil || end.reason != "" {
 			return err
 		}
-		if !math.IsNaN(row.Volts) {
-			lastVolts = row.Volts
-		}
-		if err := r.clock.Sleep(ctx, nextSample(step, o, began).Sub(r.clock.Now())); err != nil {
+		if err := r.clock.Sleep(ctx, r.nextSample(p, paused).Sub(r.clock.Now())); err != nil {
 			return err
+		}
+		if paused {
+			p.began = p.began.Add(r.clock.Now().Sub(before))
 		}
 	}
 }
 
-func nextSample(step profiles.Step, o observation, began time.Time) time.Time {
-	next := o.at.Add(sampleInterval)
-	if !o.complete() {
-		next = o.at.Add(retryInterval)
+// sample sets the outputs, reads everything, and logs it.
+func (r *run) sample(ctx context.Context, p *progress, paused bool) (end ending, err error) {
+	if err := r.drive(ctx, p, paused); err != nil {
+		return end, err
 	}
-	if end := began.Add(step.Until.Time); step.Until.Time > 0 && end.Before(next) {
+	o := r.observe(ctx)
+	if err := ctx.Err(); err != nil {
+		return end, err
+	}
+	row := r.row(o, p.Turn)
+	r.last = o
+	r.tally.add(row, o.settled)
+	if !paused {
+		end, err = r.ended(p, o)
+	}
+	if unsafe := errors.Join(r.watch.check(o, r.clock.Now(), r.outputs.level, end.atCutoff), r.lookForStrangers(o, p)); unsafe != nil {
+		end, err = ending{}, unsafe
+	}
+	if err != nil {
+		// The disk can wait.
+		err = errors.Join(r.outputs.set(ctx, level{}), err)
+	}
+	r.tally.mark(&r.manifest.Discharges, row.Seconds, end.atCutoff)
+	record := &r.manifest.Steps[p.Number-1]
+	record.End, record.EndedBy = row.Seconds, end.reason
+	if logErr := r.store(p, row, end); err == nil {
+		err = fault.As(fault.Hardware, logErr)
+	}
+	r.announce(p, o, paused)
+	return end, err
+}
+
+// store keeps the journal such that a step has begun before its first row, and
+// has ended only after its last.
+func (r *run) store(p *progress, row runlog.Sample, end ending) error {
+	if !p.journalled {
+		record := &r.manifest.Steps[p.Number-1]
+		record.EndedBy, p.journalled = "", true
+		err := r.log.Journal(&r.manifest)
+		if record.EndedBy = end.reason; err != nil {
+			return err
+		}
+	}
+	if err := r.log.Append(row); err != nil || end.reason == "" {
+		return err
+	}
+	return r.log.Journal(&r.manifest)
+}
+
+// drive sets the outputs for this moment of a step. Current starts only on a
+// fresh reading that is within the limits.
+func (r *run) drive(ctx context.Context, p *progress, paused bool) error {
+	limits := r.Script.Limits
+	if paused || p.peak == (level{}) {
+		return r.outputs.set(ctx, level{})
+	}
+	if now := r.clock.Now(); r.outputs.active == nil && (r.last.gauge == nil || now.Sub(r.last.at) > 2*sampleInterval) {
+		reading, err := r.gauge.Read()
+		if err != nil && r.watch.stale(now, 0, err) == nil && p.journalled {
+			return nil // it may answer at the next sample
+		}
+		if r.last = (observation{at: now, gauge: &reading}); err == nil {
+			err = r.watch.check(r.last, now, level{}, false)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	want := p.peak
+	switch volts := r.last.volts(); {
+	case p.cursor != nil:
+		want.current = -p.cursor.at(r.clock.Now().Sub(p.began))
+	case math.IsNaN(volts) && p.Current == 0:
+		return nil
+	case p.Action == profiles.Discharge:
+		want.current = -min(limits.MaxCurrent, currentAt(p.Step, units.FromVolts(volts)))
+	default:
+		want.current = min(limits.MaxCurrent, currentAt(p.Step, units.FromVolts(volts)))
+	}
+	if want.current < 0 {
+		want.limit = limits.MinVoltage
+	}
+	return r.outputs.set(ctx, want)
+}
+
+func (r *run) nextSample(p *progress, paused bool) time.Time {
+	next := r.last.at.Add(sampleInterval)
+	if !r.last.complete() || r.watch.doubts() {
+		next = r.last.at.Add(retryInterval)
+	}
+	if paused {
+		return next
+	}
+	if p.cursor != nil {
+		// A last reading ends just as the level changes, so that the log has both sides of the edge.
+		edge, now := p.began.Add(p.cursor.end), r.clock.Now()
+		lastReading := edge.Add(-r.last.took)
+		switch {
+		case lastReading.Before(now.Add(time.Millisecond)):
+			next = edge
+		case lastReading.Before(next.Add(2 * r.last.took)):
+			next = lastReading
+		}
+	}
+	if end := p.began.Add(p.until.Time); p.until.Time > 0 && p.soak == nil && end.Before(next) {
 		return end
 	}
 	return next
-}
-
-// switchTo sets the outputs for a step. Current starts only on a fresh reading
-// that is within the limits.
-func (r *run) switchTo(ctx context.Context, step profiles.Step) error {
-	set, limits := r.Station.Instruments, r.Script.Limits
-	var wanted instruments.Output
-	switch step.Action {
-	case profiles.Discharge:
-		wanted = set.Load
-	case profiles.Charge, profiles.Hold:
-		wanted = set.Source
-	}
-	if first := len(r.manifest.Steps) == 0; first || wanted != r.active {
-		if err := set.Off(); err != nil {
-			return err
-		}
-		if r.active != nil {
-			r.active, r.switched = nil, r.clock.Now()
-		}
-	}
-	if wanted == nil {
-		return nil
-	}
-	reading, err := r.gauge.Read()
-	if err == nil {
-		err = r.watch.check(observation{at: r.clock.Now(), gauge: &reading}, r.clock.Now(), false)
-	}
-	if err != nil {
-		return err
-	}
-	switch step.Action {
-	case profiles.Discharge:
-		err = set.Load.Sink(ctx, instruments.Demand{Current: step.Current, Cutoff: limits.MinVoltage})
-	case profiles.Charge:
-		offer := instruments.Offer{Current: step.Current, Voltage: step.Until.Voltage}
-		if offer.Voltage == 0 {
-			offer.Voltage = limits.MaxVoltage
-		}
-		err = set.Source.Supply(ctx, offer)
-	case profiles.Hold:
-		err = set.Source.Supply(ctx, instruments.Offer{Current: limits.MaxCurrent, Voltage: step.Voltage})
-	}
-	r.active, r.switched = wanted, r.clock.Now()
-	return err
-}
-
-// ended decides from one observation whether a step is over.
-func ended(step profiles.Step, o observation, elapsed time.Duration, lastVolts float64) (ending, error) {
-	// How near its end a step must have been for the instrument's own limit to count as that end.
-	const nearVolts = 0.3
-	until, volts := step.Until, o.volts()
-	goal := units.Volts(until.Voltage)
-	reached := ending{"reached " + units.FormatVoltage(until.Voltage), true}
-	limited := o.output != nil && o.output.Limited
-	switch step.Action {
-	case profiles.Discharge:
-		if goal > 0 && (volts <= goal || limited && lastVolts < goal+nearVolts) {
-			return reached, nil
-		}
-		if limited {
-			return ending{}, fault.Safetyf("the load stopped by itself, with the pack at %.3f V: it met min_voltage, or a lead came off", volts)
-		}
-	case profiles.Charge:
-		if goal > 0 && (volts >= goal || limited && volts > goal-nearVolts) {
-			return reached, nil
-		}
-	}
-	switch {
-	case until.Current > 0 && math.Abs(o.amps()) <= units.Amps(until.Current):
-		return ending{reason: "fell to " + units.FormatCurrent(until.Current)}, nil
-	case until.Time > 0 && elapsed >= until.Time:
-		return ending{reason: "time was up"}, nil
-	}
-	return ending{}, nil
-}
-
-func (r *run) announce(step profiles.Step, o observation, elapsed time.Duration) {
-	if r.events == nil {
-		return
-	}
-	s := Sample{Elapsed: o.at.Sub(r.began), Gauge: o.gauge, Delivered: units.FromMilliAmpHours(r.tally.stepMAh), TimeLeft: -1}
-	if step.Until.Time > 0 {
-		s.Progress = elapsed.Seconds() / step.Until.Time.Seconds()
-	}
-	if o.gauge != nil {
-		if s.TimeLeft = r.tally.timeLeft(o.gauge.RAAC); s.TimeLeft >= 0 && step.Until.Voltage > 0 {
-			s.Progress = max(s.Progress, elapsed.Seconds()/(elapsed+s.TimeLeft).Seconds())
-		}
-		if step.Action == profiles.Charge && step.Until.Voltage > 0 {
-			s.Progress = max(s.Progress, float64(o.gauge.RARC)/100)
-		}
-	}
-	if amps := math.Abs(o.amps()); step.Until.Current > 0 && amps > 0 {
-		s.Progress = max(s.Progress, units.Amps(step.Until.Current)/amps)
-	}
-	s.Progress = min(s.Progress, 1)
-	r.events.send(s)
 }

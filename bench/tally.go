@@ -10,70 +10,68 @@ import (
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
-// discharge runs from the first discharging step after a charge to the last
-// one before the next, with any rests between.
-type discharge struct {
-	runlog.Discharge
-	mAh float64
-}
-
-// tally counts charge as the samples come, and finds the discharges.
+// tally counts charge as the samples come, and finds the discharges. One runs
+// from the first discharging step after a charge to the last one before the
+// next, with any rests between.
 type tally struct {
-	action     profiles.Action
-	discharges []discharge
-	open       bool // the last discharge may still go on
+	discharging bool // this step
+	open        bool // the last discharge may still go on
 
-	stepMAh, sinceOpenMAh float64
-	last                  runlog.Sample
-	hasLast               bool
+	stepMAh, stepWh float64 // taken from the pack
+	seconds         float64 // of the last row
+	last            runlog.Sample
+	hasLast         bool
 
-	gaugeAmpsSum float64 // over the open discharge
-	gaugeReads   int
+	gaugeMAh, gaugeSeconds float64 // by the gauge's own current, over the open discharge
 }
 
 func (t *tally) begin(action profiles.Action) {
-	t.action, t.stepMAh = action, 0
-	if action == profiles.Charge || action == profiles.Hold {
+	t.stepMAh, t.stepWh = 0, 0
+	switch t.discharging = false; action {
+	case profiles.Discharge, profiles.Play, profiles.Observe:
+		t.discharging = true
+	case profiles.Charge, profiles.Hold, profiles.CalibrateGain: // the last draws charge that is not logged
 		t.open = false
 	}
 }
 
-func (t *tally) add(s runlog.Sample, gaugeSettled, atCutoff bool) {
-	if !math.IsNaN(s.Amps) {
-		if t.hasLast {
-			mAh := -(s.Amps + t.last.Amps) / 2 * (s.Seconds - t.last.Seconds) / 3.6
-			t.stepMAh += mAh
-			t.sinceOpenMAh += mAh
+func (t *tally) add(s runlog.Sample, gaugeSettled bool) {
+	t.seconds = s.Seconds
+	if math.IsNaN(s.Amps) {
+		return
+	}
+	if hours := (s.Seconds - t.last.Seconds) / 3600; t.hasLast {
+		amps := -(s.Amps + t.last.Amps) / 2
+		if t.stepMAh += 1000 * amps * hours; !math.IsNaN(s.Volts) {
+			t.stepWh += amps * s.Volts * hours
 		}
-		t.last, t.hasLast = s, true
-	}
-	if t.action == profiles.Discharge {
-		if !t.open {
-			t.discharges = append(t.discharges, discharge{Discharge: runlog.Discharge{Start: s.Seconds}})
-			t.open, t.sinceOpenMAh, t.gaugeAmpsSum, t.gaugeReads = true, 0, 0, 0
+		if t.open && !math.IsNaN(s.Gauge.Amps) && (gaugeSettled || t.gaugeSeconds > 0 || t.stepMAh > 0 && s.Gauge.Amps < 0) {
+			t.gaugeMAh, t.gaugeSeconds = t.gaugeMAh-1000*s.Gauge.Amps*hours, t.gaugeSeconds+3600*hours
 		}
-		d := &t.discharges[len(t.discharges)-1]
-		d.End, d.ReachedCutoff, d.mAh = s.Seconds, atCutoff, t.sinceOpenMAh
 	}
-	if t.open && gaugeSettled && !math.IsNaN(s.Gauge.Amps) {
-		t.gaugeAmpsSum += s.Gauge.Amps
-		t.gaugeReads++
-	}
+	t.last, t.hasLast = s, true
 }
+
+// mark extends the list of discharges to the row just added.
+func (t *tally) mark(list *[]runlog.Discharge, seconds float64, atCutoff bool) {
+	if !t.discharging {
+		return
+	}
+	if !t.open {
+		*list = append(*list, runlog.Discharge{Start: seconds})
+		t.open, t.gaugeMAh, t.gaugeSeconds = true, 0, 0
+	}
+	d := &(*list)[len(*list)-1]
+	d.End, d.ReachedCutoff = seconds, atCutoff
+}
+
+func (t *tally) elapsed() time.Duration { return units.FromSeconds(t.seconds) }
 
 // timeLeft is RAAC over the gauge's mean current, or negative if there is none.
 func (t *tally) timeLeft(raac ds2780.Charge) time.Duration {
 	const longest = 10 * 365 * 24 * 3600
-	if t.action != profiles.Discharge || t.gaugeAmpsSum >= 0 {
+	if !t.discharging || t.gaugeMAh <= 0 {
 		return -1
 	}
-	return units.FromSeconds(min(longest, units.MilliAmpHours(raac)*3.6/(-t.gaugeAmpsSum/float64(t.gaugeReads))))
-}
-
-func (t *tally) stretches() []runlog.Discharge {
-	stretches := make([]runlog.Discharge, len(t.discharges))
-	for i, d := range t.discharges {
-		stretches[i] = d.Discharge
-	}
-	return stretches
+	return units.FromSeconds(min(longest, units.MilliAmpHours(raac)/t.gaugeMAh*t.gaugeSeconds))
 }

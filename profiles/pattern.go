@@ -13,11 +13,15 @@ import (
 
 var (
 	pulseJoint = regexp.MustCompile(`(?i)(?:\band )?\bthen\b`)
+	pulseTime  = regexp.MustCompile(`(?i)^(.* for ?[\d.,]+ ?\pL+)[ ,]+(for [^a-z]+[a-z]+)$`) // the whole train's, after its last part's
 	pulsePart  = regexp.MustCompile(`(?i)^(?:rest|(?:(charge|discharge) )?(?:at )?(.+?)) for ?(.+)$`)
 )
 
 // readPulse takes the segments, the count and the ends.
 func (r *scriptReader) readPulse(step *Step, groups []string) error {
+	if m := pulseTime.FindStringSubmatch(groups[0]); m != nil {
+		groups = []string{m[1], groups[1], m[2] + " " + groups[2]}
+	}
 	for _, part := range pulseJoint.Split(groups[0], -1) {
 		m := pulsePart.FindStringSubmatch(tidy(part))
 		if m == nil {
@@ -57,7 +61,9 @@ func (r *scriptReader) loadSegments(path string) ([]Segment, error) {
 		return segments, nil
 	}
 	p, err := loadprofile.Read(path, datalog.Options{})
-	if err != nil {
+	if err != nil && strings.Contains(err.Error(), " --") {
+		return nil, fmt.Errorf("%w. A script takes no such flags: head the columns time_s and current_ma, with the current drawn as positive", err)
+	} else if err != nil {
 		return nil, err
 	}
 	var segments []Segment

@@ -80,12 +80,14 @@ func (a *app) requiredCell(args ...string) (*profiles.Cell, error) {
 type session struct {
 	*station.Station
 	dataDir string
+	live    bool
 }
 
 // need says what a command wants of the bench.
 type need struct {
 	roles   station.Roles
 	live    bool // it is watched on a full screen
+	device  bool // the virtual pack needs a device of its own to observe
 	endless bool // it runs until stopped, so the rig keeps to real time
 	quiet   bool // its own output says that it is simulated
 }
@@ -93,7 +95,7 @@ type need struct {
 func (a *app) request(n need) (station.Request, error) {
 	dir, err := a.dataDir()
 	return station.Request{
-		Bus: a.bus, Station: a.station, DataDir: dir, Roles: n.roles, Operator: a.ask, ReadOnly: a.dryRun, Speed: a.rigSpeed(n), Trace: a.trace.writer(),
+		Bus: a.bus, Station: a.station, DataDir: dir, Roles: n.roles, Device: n.device, Operator: a.ask, ReadOnly: a.dryRun, Speed: a.rigSpeed(n), Trace: a.trace.writer(),
 	}, err
 }
 
@@ -103,6 +105,7 @@ func (a *app) onBench(n need, work func(session) error) (err error) {
 	if err != nil {
 		return err
 	}
+	a.warn(station.Recover(a.ctx, req)...)
 	s, err := station.Open(a.ctx, req)
 	if err != nil {
 		return err
@@ -111,7 +114,7 @@ func (a *app) onBench(n need, work func(session) error) (err error) {
 	if s.Simulated && !n.live && !n.quiet {
 		a.printf("SIMULATED: this is the virtual rig, not a real pack.\n")
 	}
-	return work(session{s, req.DataDir})
+	return work(session{Station: s, dataDir: req.DataDir})
 }
 
 func (a *app) rigSpeed(n need) float64 {

@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gaugebench/gaugebench/bench"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/station"
 	"github.com/gaugebench/gaugebench/profiles"
@@ -17,24 +18,50 @@ func newCheck(a *app) *cobra.Command {
 		Short: "Find the mistakes in a file that you wrote",
 		Args:  between(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			kind, warnings, err := profiles.Check(args[0])
+			var kind string
+			var warnings []string
+			err := a.withCell(func(cell *profiles.Cell) (err error) {
+				kind, warnings, err = profiles.Check(args[0], cell)
+				return err
+			})
 			if err != nil {
 				return err
 			}
+			result := object{"valid": true, "kind": kind, "warnings": list(warnings)}
+			if kind == "script" {
+				return a.checkScript(args[0], connect, result)
+			}
 			if connect && kind != "station" {
-				return fault.Inputf("--connect is for station files, and %s is a %s file", args[0], kind)
+				return fault.Inputf("--connect is for stations and scripts, and %s is a %s file", args[0], kind)
 			}
 			a.warn(warnings...)
 			a.printf("%s is a valid %s file.\n", args[0], kind)
-			result := object{"valid": true, "kind": kind, "warnings": list(warnings)}
 			if connect {
 				result["connections"], err = a.tryStation(args[0])
 			}
 			return cmp.Or(err, a.emit(result))
 		},
 	}
-	cmd.Flags().BoolVar(&connect, "connect", false, "also try each connection of a station file; nothing is switched on")
+	cmd.Flags().BoolVar(&connect, "connect", false, "also try each connection of a station file, or a script on its --station; nothing is switched on")
 	return cmd
+}
+
+func (a *app) checkScript(path string, connect bool, result object) error {
+	script, err := a.script(path)
+	if err != nil {
+		return err
+	}
+	if connect || station.IsSim(a.station) {
+		return a.checkJob(bench.Job{Script: script}, result)
+	}
+	if a.station != "" {
+		if _, err := a.needOf(script); err != nil {
+			return err
+		}
+	}
+	a.warn(result["warnings"].([]string)...)
+	a.printf("%s is a valid script file.\n", path)
+	return a.emit(a.withEstimate(script, result))
 }
 
 func (a *app) tryStation(path string) ([]station.Attempt, error) {

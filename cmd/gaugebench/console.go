@@ -23,12 +23,14 @@ type console struct {
 	stdout, stderr   io.Writer
 	json, plain, yes bool
 
+	interactive bool // somebody can type
 	started     bool // the command line was accepted
 	printedJSON bool
 }
 
 func newConsole(stdin io.Reader, stdout, stderr io.Writer) console {
-	return console{stdin: bufio.NewReader(stdin), stdout: stdout, stderr: stderr}
+	file, isFile := stdin.(*os.File)
+	return console{stdin: bufio.NewReader(stdin), stdout: stdout, stderr: stderr, interactive: isFile && term.IsTerminal(int(file.Fd()))}
 }
 
 // inert keeps escape codes in users' names from reaching the terminal.

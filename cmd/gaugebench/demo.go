@@ -24,7 +24,7 @@ func newDemo(a *app) *cobra.Command {
 				return a.emit(object{"dry_run": true, "simulated": true})
 			}
 			d.Speed, d.Trace = a.rigSpeed(need{live: a.live()}), a.trace.writer()
-			result, err := a.follow(cmd.Context(), "demo", true, d.Run)
+			result, err := a.follow(cmd.Context(), "demo", true, a.live(), d.Run)
 			if result.Dir == "" {
 				return err
 			}

@@ -6,7 +6,6 @@ import (
 
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/eeprom"
-	"github.com/gaugebench/gaugebench/internal/safefile"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/profiles"
 )
@@ -82,13 +81,8 @@ func (a *app) decode(name string, bytes ds2780.ModelBytes, sense physic.Electric
 		return err
 	}
 	profile := (&profiles.Cell{Name: name, Model: model}).TOML()
-	if output == "" || a.dryRun {
-		a.printf("%s", profile)
-	} else {
-		if err := safefile.Write(output, profile); err != nil {
-			return err
-		}
-		a.printf("Profile: %s\n", output)
+	if err := a.showOrSave("Profile", output, profile); err != nil {
+		return err
 	}
 	var curves []object
 	for i, p := range model.Curves {

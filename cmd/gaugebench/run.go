@@ -3,87 +3,166 @@ package main
 import (
 	"cmp"
 	"context"
-	"time"
+	"errors"
+	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/bench"
+	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/runlog"
 	"github.com/gaugebench/gaugebench/internal/station"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/profiles"
-	"github.com/gaugebench/gaugebench/tui"
 )
 
 func newRun(a *app) *cobra.Command {
-	return &cobra.Command{
-		Use:     "run SCRIPT",
-		Short:   "Run a test script on a pack, and leave its log and report",
-		Example: "  gaugebench run capacity.toml --station sim",
-		Args:    between(1, 1),
+	var resume bool
+	cmd := &cobra.Command{
+		Use:   "run SCRIPT",
+		Short: "Run a test script on a pack, and leave its log and report",
+		Long: `Run a test script on a pack, and leave its log and report.
+SCRIPT is a file, or one that "gaugebench script" lists. With --resume it may also be
+a run's folder, or be left out to carry on the newest run.`,
+		Example: "  gaugebench run capacity-check --station sim\n  gaugebench run --resume --station sim",
+		Args:    between(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			script, err := profiles.LoadScript(args[0])
+			var job bench.Job
+			var err error
+			switch {
+			case resume:
+				job.Script, job.Resume, err = a.unfinished(args)
+			case len(args) == 1:
+				job.Script, err = a.script(args[0])
+			default:
+				err = fault.Inputf("name a script: a file, or one of %v", profiles.BuiltinScripts())
+			}
 			if err != nil {
 				return err
 			}
-			cell, err := a.optionalCell()
-			if err != nil {
-				return err
+			if a.dryRun {
+				return a.checkJob(job, object{"dry_run": true})
 			}
-			return a.onBench(need{roles: station.Electrical, live: a.live() && !a.dryRun}, func(s session) error {
-				job := bench.Job{Script: script, Station: s.Station.Station, Cell: cell, ROM: a.address, DataDir: s.dataDir}
-				if a.dryRun {
-					return a.dryRunJob(job)
-				}
-				result, err := a.follow(cmd.Context(), script.Name, s.Simulated, func(ctx context.Context, emit func(bench.Event)) (bench.Result, error) {
-					job.OnEvent = emit
-					return bench.Run(ctx, job)
-				})
-				if result.Dir == "" {
-					return err
-				}
-				return cmp.Or(err, a.emit(result))
-			})
+			return a.onJob(job, func(s session, job bench.Job) error { return a.runJob(cmd.Context(), s, job) })
 		},
 	}
+	cmd.Flags().BoolVar(&resume, "resume", false, "carry on a run that crashed, lost power or was interrupted")
+	return cmd
 }
 
-func (a *app) dryRunJob(job bench.Job) error {
-	warnings, err := bench.Check(job)
+// withCell calls load with --cell or, if it needs a cell and has none, with the virtual rig's.
+func (a *app) withCell(load func(*profiles.Cell) error) error {
+	cell, err := a.optionalCell()
 	if err != nil {
 		return err
 	}
-	a.warn(warnings...)
-	a.printf("Dry run: %q can run on this station. No current flowed.\n", job.Script.Name)
-	return a.emit(object{"dry_run": true, "simulated": job.Station.Simulated, "warnings": list(warnings)})
+	if err = load(cell); errors.Is(err, profiles.ErrNoCell) && (station.IsSim(a.station) || station.IsSim(a.bus)) {
+		dir, _ := a.dataDir() // with none, the rig has its first cell
+		if cell, err = station.RigCell(dir); err == nil {
+			err = load(cell)
+		}
+	}
+	return err
 }
 
-// follow shows work as it goes, on a full screen or as lines, and then its report.
-func (a *app) follow(ctx context.Context, title string, simulated bool, work tui.Work) (bench.Result, error) {
-	if a.live() {
-		return tui.Watch(ctx, tui.Options{Title: title, Simulated: simulated, Out: a.stdout}, work)
-	}
-	const linePace = 30 * time.Minute
-	var nextLine time.Duration
-	result, err := work(ctx, func(event bench.Event) {
-		switch e := event.(type) {
-		case bench.Note:
-			if e.Warning {
-				a.warn(e.Text)
-			} else {
-				a.printf("%s\n", e.Text)
-			}
-		case bench.StepStarted:
-			a.printf("Step %d of %d: %s\n", e.Number, e.Of, e.Text)
-		case bench.Sample:
-			if g := e.Gauge; g != nil && e.Elapsed >= nextLine {
-				nextLine = e.Elapsed.Truncate(linePace) + linePace
-				a.printf("  %12s  %.3f V  %8.2f mA  %5.1f °C  %3d %%\n", units.FormatDuration(e.Elapsed.Round(time.Minute)),
-					units.Volts(g.Voltage), units.Round(units.MilliAmps(g.Current), 2), units.Celsius(g.Temperature), g.RARC)
-			}
-		}
+func (a *app) script(name string) (script *profiles.Script, err error) {
+	err = a.withCell(func(cell *profiles.Cell) (err error) {
+		script, err = profiles.LoadScript(name, cell)
+		return err
 	})
-	if report := result.Text(a.width()); report != "" {
-		a.printf("\n%s", report)
+	return script, err
+}
+
+// unfinished finds the run to resume, and its script.
+func (a *app) unfinished(args []string) (script *profiles.Script, dir string, err error) {
+	if len(args) == 1 {
+		if info, statErr := os.Stat(args[0]); statErr == nil && info.IsDir() {
+			dir = args[0]
+		} else if script, err = a.script(args[0]); err != nil {
+			return nil, "", err
+		}
 	}
-	return result, err
+	if dir == "" {
+		if dir, err = a.dataDir(); err == nil {
+			dir, err = bench.Unfinished(dir, script)
+		}
+	}
+	if err == nil && script == nil {
+		script, err = station.ScriptOf(dir)
+	}
+	return script, dir, err
+}
+
+// onJob opens the instruments that a job uses.
+func (a *app) onJob(job bench.Job, work func(session, bench.Job) error) error {
+	n, err := a.needOf(job.Script)
+	if err != nil {
+		return err
+	}
+	return a.onBench(n, func(s session) error {
+		job.Station, job.ROM, job.DataDir = s.Station.Station, a.address, s.dataDir
+		switch {
+		case a.yes:
+			job.Operator = func(context.Context, string) (string, error) { return "", nil }
+		case a.interactive:
+			job.Operator = a.ask
+		}
+		s.live = n.live
+		return work(s, job)
+	})
+}
+
+func (a *app) needOf(script *profiles.Script) (need, error) {
+	has, manual, err := station.RolesIn(a.station, a.bus)
+	if err != nil {
+		return need{}, err
+	}
+	used, err := bench.Roles(script, has)
+	n := need{roles: station.RolesNamed(used), live: a.live() && !a.dryRun && !manual}
+	for turn := range script.Turns() {
+		n.live = n.live && (turn.Action != profiles.Prompt || a.yes) // questions need the plain terminal
+		n.device = n.device || turn.Action == profiles.Observe && !slices.Contains(used, "load") && !slices.Contains(used, "source")
+	}
+	return n, err
+}
+
+func (a *app) runJob(ctx context.Context, s session, job bench.Job) error {
+	result, err := a.follow(ctx, job.Script.Name, s.Simulated, s.live, func(ctx context.Context, emit func(bench.Event)) (bench.Result, error) {
+		job.OnEvent = func(e bench.Event) {
+			if started, ok := e.(bench.Started); ok {
+				s.Running(started.Dir)
+			}
+			emit(e)
+		}
+		return bench.Run(ctx, job)
+	})
+	if result.Dir == "" {
+		return err
+	}
+	a.printf("Beside them are %s and %s.\n", runlog.ResultFile, runlog.JUnitFile)
+	return cmp.Or(err, a.emit(result))
+}
+
+// checkJob holds a job against the open bench, and adds what it finds to a result.
+func (a *app) checkJob(job bench.Job, result object) error {
+	a.dryRun = true
+	return a.onJob(job, func(s session, job bench.Job) error {
+		job.Operator = a.ask // somebody may be there for the real run
+		warnings, err := bench.Check(job)
+		if err != nil {
+			return err
+		}
+		a.warn(warnings...)
+		a.printf("%q can run on this station. No current flowed.\n", job.Script.Name)
+		result["simulated"], result["warnings"] = s.Simulated, list(warnings)
+		return a.emit(a.withEstimate(job.Script, result))
+	})
+}
+
+func (a *app) withEstimate(script *profiles.Script, result object) object {
+	d, complete := script.Estimate()
+	a.printf("It should take %s %s.\n", map[bool]string{true: "about", false: "at least"}[complete], units.FormatDuration(d))
+	result["estimated_duration_s"], result["estimate_complete"] = units.Round(d.Seconds(), 0), complete
+	return result
 }

@@ -56,7 +56,7 @@ func (m *dmm) addFunction(pattern string, f *dmmFunction, cycles []float64) {
 	for range f.spans {
 		f.flaws = append(f.flaws, m.newFlaw())
 	}
-	configure := func(arg string) (string, error) {
+	configure := func(arg string) (string, error) { //nolint:unparam // it is a handler
 		fixed := -1
 		if arg, _, _ = strings.Cut(arg, ","); arg != "" && arg != "AUTO" && arg != "DEF" {
 			x, err := parseNumber(arg, 0, f.spans[len(f.spans)-1].full)

@@ -35,7 +35,7 @@ type Demo struct {
 
 // Run does the job, on a rig of its own so that the saved one stays as it is.
 func (d *Demo) Run(ctx context.Context, emit func(bench.Event)) (bench.Result, error) {
-	script, err := profiles.ParseScript("the demo's script", scriptText)
+	script, err := profiles.ParseScript("the demo's script", scriptText, nil)
 	if err != nil {
 		return bench.Result{}, err
 	}

@@ -25,12 +25,13 @@ type Rig struct {
 	Clock clock.Clock
 	Line  *wiresim.Line
 
-	mu        sync.Mutex
-	now       time.Time // how far the physics has come
-	pack      *pack
-	ambient   float64
-	emulators []wired
-	device    func(now time.Time, volts float64) float64
+	mu         sync.Mutex
+	now        time.Time // how far the physics has come
+	pack       *pack
+	ambient    float64
+	checkpoint *checkpoint
+	emulators  []wired
+	device     func(now time.Time, volts float64) float64
 }
 
 // New returns a bench with a new pack on it, which has rested for a minute.
@@ -115,6 +116,7 @@ func (r *Rig) enter() (leave func()) {
 			w.Advance(step)
 		}
 	}
+	r.writeCheckpoint()
 	return r.mu.Unlock
 }
 

@@ -1,6 +1,7 @@
 package rig
 
 import (
+	"os"
 	"time"
 
 	"github.com/gaugebench/gaugebench/ds2780/ds2780sim"
@@ -18,16 +19,24 @@ type state struct {
 	Pack   pack      `json:"pack"`
 }
 
-// Save stores the pack, so that a later command finds it as it was left.
-func (r *Rig) Save(path string) error {
-	leave := r.enter()
+func (r *Rig) state() state {
 	s := state{Format: stateFormat, Saved: time.Now(), Pack: *r.pack}
 	s.Pack.Gauge = r.pack.chip.State()
 	if m := r.pack.Monitor; m != nil {
 		s.Pack.Monitor = &monitor{ROM: m.ROM, State: m.chip.State()}
 	}
+	return s
+}
+
+// Save stores the pack, so that a later command finds it as it was left.
+func (r *Rig) Save(path string) error {
+	leave := r.enter()
+	s := r.state()
 	leave()
-	return safefile.WriteJSON(path, s)
+	if err := safefile.WriteJSON(path, s); err != nil {
+		return err
+	}
+	return os.RemoveAll(checkpointPath(path))
 }
 
 // Load returns the bench that Save stored. The pack has rested meanwhile, for
@@ -35,6 +44,9 @@ func (r *Rig) Save(path string) error {
 func Load(c clock.Clock, path string) (*Rig, error) {
 	const shortestRest, longestRest = 8 * time.Second, time.Hour
 	var s state
+	if info, err := os.Stat(checkpointPath(path)); err == nil && info.Size() == checkpointSize {
+		path = checkpointPath(path)
+	}
 	if err := safefile.ReadJSON(path, "saved virtual rig", stateFormat, &s); err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/internal/datalog"
@@ -30,7 +31,7 @@ func Open(path string) (*Run, error) {
 	if !info.IsDir() {
 		r.Dir = filepath.Dir(path)
 	}
-	own := info.IsDir() || info.Name() == LogFile || info.Name() == ManifestFile || info.Name() == ReportFile
+	own := info.IsDir() || slices.Contains([]string{LogFile, ManifestFile, ReportFile, ResultFile, JUnitFile}, info.Name())
 	err = safefile.ReadJSON(filepath.Join(r.Dir, ManifestFile), "run manifest", Format, &r.Manifest)
 	switch {
 	case !own || errors.Is(err, fs.ErrNotExist):
@@ -40,6 +41,9 @@ func Open(path string) (*Run, error) {
 		return nil, err
 	case !r.Manifest.Origin.known():
 		return nil, fault.Inputf("%s: the manifest does not say whether the run was measured or simulated, so it is damaged", r.Dir)
+	}
+	if r.Manifest.Outcome == Running {
+		r.replayJournal()
 	}
 	return r, nil
 }

@@ -9,6 +9,11 @@ const (
 	LogFile      = "log.bdf.csv"
 	ManifestFile = "manifest.json"
 	ReportFile   = "report.html"
+	ResultFile   = "result.json"
+	JUnitFile    = "junit.xml"
+	// JournalFile has the steps and discharges as they come, until the run's
+	// end puts them in the manifest.
+	JournalFile = "journal.jsonl"
 )
 
 // Format is the version of the manifest and of the log's columns.
@@ -65,20 +70,24 @@ type Gauge struct {
 
 // Manifest says what was run, on what, and how it ended.
 type Manifest struct {
-	Format      int          `json:"format"`
-	Tool        string       `json:"tool_version"`
-	Name        string       `json:"name"`
-	Origin      Origin       `json:"origin"`
-	Started     time.Time    `json:"started"`
-	Station     string       `json:"station,omitempty"`
-	Bus         string       `json:"bus,omitempty"`
-	ROM         string       `json:"rom,omitempty"`
-	EEPROM      string       `json:"eeprom_hex"` // the parameter block, bytes 60–7C
-	Cell        string       `json:"cell,omitempty"`
-	SenseOhms   float64      `json:"sense_resistor_ohm"`
-	Script      string       `json:"script,omitempty"`     // the script file's text
-	SourceLog   string       `json:"source_log,omitempty"` // the log that was replayed
-	Instruments []Instrument `json:"instruments,omitempty"`
+	Format     int       `json:"format"`
+	Tool       string    `json:"tool_version"`
+	Name       string    `json:"name"`
+	Origin     Origin    `json:"origin"`
+	Started    time.Time `json:"started"`
+	Station    string    `json:"station,omitempty"`
+	Bus        string    `json:"bus,omitempty"`
+	ROM        string    `json:"rom,omitempty"`
+	EEPROM     string    `json:"eeprom_hex"` // the parameter block, bytes 60–7C
+	Cell       string    `json:"cell,omitempty"`
+	SenseOhms  float64   `json:"sense_resistor_ohm"`
+	Script     string    `json:"script,omitempty"`      // the script file's text
+	ScriptPath string    `json:"script_path,omitempty"` // or its built-in name
+	// ScriptDigest covers the script, its cell and its load profiles.
+	ScriptDigest string       `json:"script_sha256,omitempty"`
+	CellProfile  string       `json:"cell_profile,omitempty"` // as a file
+	SourceLog    string       `json:"source_log,omitempty"`   // the log that was replayed
+	Instruments  []Instrument `json:"instruments,omitempty"`
 	// Reference names what measured the log's current: a role, or "gauge".
 	Reference string `json:"current_reference"`
 
@@ -86,6 +95,7 @@ type Manifest struct {
 	Reason     string      `json:"reason,omitempty"`
 	Steps      []Step      `json:"steps"`
 	Discharges []Discharge `json:"discharges"`
+	Gaps       []Gap       `json:"gaps,omitempty"`
 	Checks     []Check     `json:"checks,omitempty"`
 	Notes      []string    `json:"notes,omitempty"` // warnings and assumptions
 }
@@ -96,8 +106,20 @@ type Instrument struct {
 	Identity string `json:"identity"`
 }
 
-// Step records one step as it was carried out.
+// Gap is where a run was resumed. The log's test time leaves the gap out, and
+// has an empty row there.
+type Gap struct {
+	At float64 `json:"at_s"`
+	// WallSeconds is how long it lasted by the wall clock, which may have jumped.
+	WallSeconds float64 `json:"wall_clock_s"`
+	// GaugeMAh is what the gauge's count lost meanwhile. It is in no figure of the run.
+	GaugeMAh float64 `json:"gauge_mah"`
+}
+
+// Step records one step as it was carried out. The nth is Step n in the log.
 type Step struct {
+	Action  string  `json:"action,omitempty"` // a profiles.Action
+	Cycle   int     `json:"cycle,omitempty"`
 	Text    string  `json:"text"`
 	Start   float64 `json:"start_s"`
 	End     float64 `json:"end_s"`
@@ -120,4 +142,6 @@ type Check struct {
 	Expected string `json:"expected"`
 	Measured string `json:"measured"`
 	Passed   bool   `json:"passed"`
+	// Discharge is the one that was judged, from 1, or 0 for the whole run.
+	Discharge int `json:"discharge,omitempty"`
 }

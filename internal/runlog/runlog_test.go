@@ -28,9 +28,9 @@ func frozenManifest() Manifest {
 		Cell:   "Lishen SP0405AC", SenseOhms: 0.22, Script: "format = 1\n", SourceLog: "cycler.csv",
 		Instruments: []Instrument{{"meter", "simulated meter"}}, Reference: "meter",
 		Outcome: Fail, Reason: "capacity too low",
-		Steps:      []Step{{"Discharge at 24 mA until 3.0 V", 0.5, 7, "reached 3 V"}},
+		Steps:      []Step{{Text: "Discharge at 24 mA until 3.0 V", Start: 0.5, End: 7, EndedBy: "reached 3 V"}},
 		Discharges: []Discharge{{3.5, 7, true}},
-		Checks:     []Check{{"end voltage", "3 V", "3 V", true}},
+		Checks:     []Check{{Name: "end voltage", Expected: "3 V", Measured: "3 V", Passed: true}},
 		Notes:      []string{"The readings are made up."},
 	}
 }

@@ -33,6 +33,9 @@ type Writer struct {
 	seconds float64 // of that row
 	synced  time.Time
 	row     []byte
+
+	journal         *os.File
+	journalUnsynced bool
 }
 
 // Create makes a new folder under parent, and saves the manifest and the log's
@@ -105,6 +108,9 @@ func (w *Writer) write(line []byte) error {
 		return nil
 	}
 	err := w.file.Sync()
+	if w.journalUnsynced {
+		err, w.journalUnsynced = errors.Join(err, w.journal.Sync()), false
+	}
 	w.synced = time.Now()
 	if err != nil {
 		return safefile.CannotSave(w.logPath(), err)
@@ -122,7 +128,10 @@ func (w *Writer) SaveManifest(m *Manifest) error {
 	saved := *m // outside scripts should find lists, not null
 	saved.Steps = append([]Step{}, m.Steps...)
 	saved.Discharges = append([]Discharge{}, m.Discharges...)
-	return safefile.WriteJSON(filepath.Join(w.dir, ManifestFile), &saved)
+	if err := safefile.WriteJSON(filepath.Join(w.dir, ManifestFile), &saved); err != nil {
+		return err
+	}
+	return w.dropJournal()
 }
 
 // Close syncs and closes the log. Closing again does nothing.

@@ -40,7 +40,7 @@ func Read(path string, limit int64) ([]byte, error) {
 // ReadJSON reads a file that the tool saved, whose "format" key must lie
 // between 1 and newest. what names the kind of file in errors.
 func ReadJSON(path, what string, newest int, v any) error {
-	const limit = 16 << 20
+	const limit = 256 << 20
 	data, err := Read(path, limit)
 	if err != nil {
 		return err

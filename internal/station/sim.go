@@ -11,11 +11,13 @@ import (
 	"github.com/gofrs/flock"
 
 	"github.com/gaugebench/gaugebench/bench"
+	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/internal/safefile"
 	"github.com/gaugebench/gaugebench/internal/trace"
+	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
@@ -82,11 +84,7 @@ func (d savedRig) load(c clock.Clock) (*rig.Rig, *profiles.Cell, error) {
 		}
 		return rig.New(c, Pack(cell, DefaultSeed)), cell, nil
 	}
-	name := d.cell()
-	if _, err := os.Stat(name); err != nil {
-		name = DefaultCell
-	}
-	cell, cellErr := profiles.LoadCell(name)
+	cell, cellErr := RigCell(filepath.Dir(string(d)))
 	r, err := rig.Load(c, d.state())
 	if err = errors.Join(cellErr, err); err != nil {
 		return nil, nil, fmt.Errorf("%w; \"gaugebench sim reset\" puts a new pack on the rig", err)
@@ -112,10 +110,31 @@ func openSavedRig(ctx context.Context, req Request) (*Station, error) {
 	virtual.SetSpeed(req.Speed)
 	s.Cell = cell
 	s.closers = append(s.closers, unlock)
-	if !req.ReadOnly {
-		s.closers = append(s.closers, func() error { return r.Save(dir.state()) })
+	if req.Device {
+		amps := units.MilliAmpHours(cell.Model.RatedCapacity) / 5000
+		r.Draw(func(_ time.Time, volts float64) float64 { return amps * max(0, min(1, (volts-2.6)/0.1)) }) // it browns out
+	}
+	if req.ReadOnly {
+		return s, nil
+	}
+	save, err := r.Keep(dir.state())
+	if err == nil {
+		s.closers = append(s.closers, save)
+		err = s.mark(req, instruments.Station{})
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
+}
+
+// RigCell returns the kind of cell that the saved rig holds.
+func RigCell(dataDir string) (*profiles.Cell, error) {
+	name := rigIn(dataDir).cell()
+	if _, err := os.Stat(name); err != nil {
+		name = DefaultCell
+	}
+	return profiles.LoadCell(name)
 }
 
 // ResetRig puts a new pack on the saved rig, and returns the state's path.

@@ -46,6 +46,8 @@ type Request struct {
 	// Roles are connected if the station has them. The others may stay switched off.
 	Roles    Roles
 	Operator instruments.Operator
+	// Device hangs a small load on the virtual pack, for a script that only observes.
+	Device bool
 	// ReadOnly leaves the virtual rig's saved state as it is.
 	ReadOnly bool
 	// Speed holds the virtual rig to so many times real time. Zero is no limit.
@@ -65,6 +67,7 @@ type Station struct {
 	Cell *profiles.Cell
 
 	closers []func() error
+	marker  *marker
 }
 
 // IsSim reports whether a bus's or a station's name selects the virtual rig.
@@ -109,14 +112,18 @@ func Connect(ctx context.Context, file *profiles.Station, req Request) (*Station
 		closers: []func() error{bus.Close},
 	}
 	all := file.Instruments
-	s.Instruments, err = instruments.Open(ctx, instruments.Station{
+	wanted := instruments.Station{
 		Load: keep(req.Roles, Load, all.Load), Source: keep(req.Roles, Source, all.Source),
 		Meter: keep(req.Roles, Meter, all.Meter), Chamber: keep(req.Roles, Chamber, all.Chamber),
-	}, req.options())
+	}
+	s.Instruments, err = instruments.Open(ctx, wanted, req.options())
 	for _, i := range s.Instruments.All {
 		if emulated := strings.Contains(i.Identity(), "SIMULATED"); emulated != s.Simulated && !i.Abilities().Manual {
 			err = errMixed
 		}
+	}
+	if err == nil {
+		err = s.mark(req, wanted)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())

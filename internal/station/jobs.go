@@ -1,0 +1,58 @@
+package station
+
+import (
+	"slices"
+
+	"github.com/gaugebench/gaugebench/instruments"
+	"github.com/gaugebench/gaugebench/internal/runlog"
+	"github.com/gaugebench/gaugebench/profiles"
+)
+
+var roleNames = []string{"load", "source", "meter", "chamber"} // in the order of their bits
+
+// RolesNamed returns the roles with these names.
+func RolesNamed(names []string) (roles Roles) {
+	for i, name := range roleNames {
+		if slices.Contains(names, name) {
+			roles |= 1 << i
+		}
+	}
+	return roles
+}
+
+// RolesIn names the roles that a station has, without connecting, and says
+// whether the operator fills any of them.
+func RolesIn(station, bus string) (names []string, manual bool, err error) {
+	file := &profiles.Station{}
+	if station != "" && !IsSim(station) {
+		if file, err = profiles.LoadStation(station); err != nil {
+			return nil, false, err
+		}
+	}
+	if IsSim(station) || IsSim(bus) || IsSim(file.Bus) {
+		return roleNames, false, nil
+	}
+	all := file.Instruments
+	for i, c := range []*instruments.Config{all.Load, all.Source, all.Meter, all.Chamber} {
+		if c != nil {
+			names, manual = append(names, roleNames[i]), manual || c.Address == ""
+		}
+	}
+	return names, manual, nil
+}
+
+// ScriptOf returns the script of a run, with the cell that it had.
+func ScriptOf(dir string) (*profiles.Script, error) {
+	run, err := runlog.Open(dir)
+	if err != nil {
+		return nil, err
+	}
+	m := run.Manifest
+	var cell *profiles.Cell
+	if m.CellProfile != "" {
+		if cell, err = profiles.ParseCell("the cell of "+dir, []byte(m.CellProfile)); err != nil {
+			return nil, err
+		}
+	}
+	return profiles.ParseScript(m.ScriptPath, []byte(m.Script), cell)
+}
