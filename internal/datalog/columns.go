@@ -12,13 +12,16 @@ import (
 // absent is the position of a column that the log lacks.
 const absent = -1
 
+const titleNote = "The header is on line %d; the lines above it were skipped."
+
 // layout says where in a row each value is, and in what unit.
 type layout struct {
 	header
-	at     [quantities]int
-	units  [quantities]unit
-	extra  []int
-	origin int
+	at      [quantities]int
+	units   [quantities]unit
+	assumed [quantities]bool // the unit is neither stated nor given
+	extra   []int
+	origin  int
 	// width is how many cells a row needs to hold every column that is read.
 	width int
 	// standard is set for Battery Data Format, which fixes the sign.
@@ -36,7 +39,7 @@ func newLayout(src source, s settings) (*layout, error) {
 	}
 	l := &layout{header: h, origin: h.position("Origin"), standard: true}
 	if h.titled {
-		l.notef("The header is on line %d; the lines above it were skipped.", h.line)
+		l.notef(titleNote, h.line)
 	}
 	for q := range quantities {
 		if err := l.place(q, s); err != nil {
@@ -106,6 +109,7 @@ func (l *layout) settleUnit(q quantity, s settings) error {
 		}
 	case given.name != "":
 		l.units[q] = given
+	case l.assumeBaseUnit(q):
 	case q == stepClock:
 		l.at[q], l.units[q] = l.stepClockLikeTime()
 	case q == temperature && s.columns[q] == "":
@@ -115,6 +119,22 @@ func (l *layout) settleUnit(q quantity, s settings) error {
 		return fmt.Errorf("column %s states no known unit of %s; give --%[2]s-unit with %s", column, q, q.unitNames())
 	}
 	return nil
+}
+
+// assumeBaseUnit settles an instrument's column that states no unit, where
+// nothing speaks against the base unit.
+func (l *layout) assumeBaseUnit(q quantity) bool {
+	stated := func(q quantity) bool { return l.label(q).unit != "" }
+	switch {
+	case q == stepClock, l.isLoad(), !l.fromInstrument():
+		return false
+	case q == temperature:
+	case stated(q), stated(voltage), stated(current):
+		return false
+	}
+	l.units[q], l.assumed[q] = unitsOf[q][0], true
+	l.notef("Column %s states no unit, and was taken to be in %s; --%s-unit gives another.", quote(l.label(q).text), l.units[q].name, q)
+	return true
 }
 
 // stepClockLikeTime lends the time's unit to a step clock when neither states one.

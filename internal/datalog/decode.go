@@ -35,8 +35,9 @@ const sniffBytes = 4096
 
 // source is a log's bytes, which can be read any number of times.
 type source struct {
-	name string // safe to print
-	data io.ReaderAt
+	name  string // safe to print
+	sheet string // its name, in a workbook
+	data  io.ReaderAt
 	// size is fixed at opening, so that every reading of a log that is still
 	// being written sees the same rows.
 	size int64
@@ -60,7 +61,15 @@ func openSource(path string) (source, io.Closer, error) {
 	if err != nil {
 		return source{}, nil, safefile.CannotRead(name, err)
 	}
-	return source{name, file, info.Size()}, file, nil
+	return source{name: name, data: file, size: info.Size()}, file, nil
+}
+
+// separators lists those that may stand between cells, the least ambiguous first.
+func (s source) separators() []byte {
+	if s.sheet != "" {
+		return []byte{'\t'}
+	}
+	return []byte{'\t', ';', ',', '|'}
 }
 
 func tooLarge(name string) error {
@@ -93,7 +102,7 @@ func (s source) text() (io.Reader, error) {
 	}
 	switch {
 	case bytes.HasPrefix(head, []byte("PK\x03\x04")), bytes.HasPrefix(head, []byte("\xd0\xcf\x11\xe0")):
-		return nil, fault.Inputf("%s is a workbook or an archive, not text; save or unpack the log as CSV", s.name)
+		return nil, fault.Inputf("%s is an old, packed or password-protected workbook; save it as a plain .xlsx or CSV file", s.name)
 	case isBinary(head):
 		return nil, fault.Inputf("%s is a binary file, not text; export the log as CSV", s.name)
 	case len(head) < sniffBytes && len(bytes.Trim(head, "\ufeff \t\r\n")) == 0:

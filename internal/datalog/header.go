@@ -15,7 +15,11 @@ type header struct {
 	labels         []label
 	// candidates holds, for each quantity, the columns that fit it best.
 	candidates [quantities][]int
-	hasData    bool // a row of numbers follows
+	hasData    bool     // a row of numbers follows
+	sample     []string // that row
+	// nesting counts the columns on the left that only the rows of cycles and
+	// steps fill, where those stand between the rows of samples.
+	nesting int
 }
 
 // findHeader tries each separator, and returns the likeliest header. That may
@@ -23,7 +27,7 @@ type header struct {
 func findHeader(src source, s settings, needs []quantity) (header, error) {
 	var best header
 	var failure error
-	for _, separator := range []byte{'\t', ';', ','} {
+	for _, separator := range src.separators() {
 		in, err := newRecords(src, separator)
 		if err != nil {
 			return best, err
@@ -57,9 +61,12 @@ func findHeader(src source, s settings, needs []quantity) (header, error) {
 func searchHeader(in *records, s settings, needs []quantity) header {
 	var best, previous header
 	for first := true; in.next() && in.line <= maxTitleLines+2; first = false {
-		if best.complete() && best.isData(in.cells) {
-			best.hasData = true
-			break
+		if best.isSummary(in.cells) {
+			continue
+		}
+		if h := best.withSample(in.cells, s); h.complete() && h.isData(in.cells) {
+			h.hasData = true
+			return h
 		}
 		if mostlyNumbers(in.cells) {
 			previous = header{}
@@ -72,6 +79,7 @@ func searchHeader(in *records, s settings, needs []quantity) header {
 		if previous.takesUnits(in.cells) {
 			h = previous.withUnits(in.cells, in.line)
 		}
+		h.nesting = previous.nests(h)
 		h.match(s)
 		if h.complete() || h.found() > best.found() {
 			best = h
@@ -142,7 +150,7 @@ func (h header) complete() bool { return h.needs != nil && h.found() == len(h.ne
 // isData reports whether cells hold a number in one of the needed columns.
 func (h header) isData(cells [][]byte) bool {
 	for _, q := range h.needs {
-		if i := h.candidates[q][0]; i < len(cells) && isNumber(cells[i]) {
+		if i := h.candidates[q][0]; i < len(cells) && (isNumber(cells[i]) || q == elapsed && timeForm(cells[i]) != "") {
 			return true
 		}
 	}
@@ -152,7 +160,7 @@ func (h header) isData(cells [][]byte) bool {
 func mostlyNumbers(cells [][]byte) bool {
 	numbers, words := 0, 0
 	for _, cell := range cells {
-		if isNumber(cell) {
+		if isNumber(cell) || timeForm(cell) != "" {
 			numbers++
 		} else if len(unquote(cell)) > 0 {
 			words++

@@ -30,13 +30,10 @@ func TestMeasuredLogs(t *testing.T) {
 	checked := 0
 	for _, row := range table[1:] {
 		name := row[0]
-		if !strings.HasPrefix(name, "cells/ae-") && !strings.HasSuffix(name, ".bdf.csv") {
-			continue
-		}
 		checked++
 		t.Run(name, func(t *testing.T) {
 			a, err := Analyze(testenv.Data(t, name), Options{})
-			if err != nil || len(a.Discharges) == 0 || len(a.Discharges) > 1 && strings.HasPrefix(name, "cells/") {
+			if err != nil || len(a.Discharges) == 0 {
 				t.Fatalf("%d discharges, error %v", len(a.Discharges), err)
 			}
 			d, mAh, seconds := a.Discharges[0], figure(t, row[1]), figure(t, row[2])

@@ -11,6 +11,7 @@ import (
 
 var (
 	errNotNumber = errors.New("is not a number; correct the cell or empty it")
+	errNotClock  = errors.New("is not a time like those above it; correct the cell or delete the row")
 	errOtherMark = errors.New("does not have the log's decimal mark; correct the cell, or give --decimal point or --decimal comma if the other mark separates thousands")
 )
 

@@ -18,6 +18,9 @@ type Options struct {
 	// Decimal is "point" or "comma".
 	Decimal string
 
+	// Sheet names the log among the sheets of a workbook.
+	Sheet string
+
 	// A column is given by its header, or by its position from 1.
 	// TemperatureColumn may also be "none".
 	TimeColumn, VoltageColumn, CurrentColumn, TemperatureColumn string
@@ -41,6 +44,7 @@ type Options struct {
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&o.DischargeSign, "discharge-sign", o.DischargeSign, "`sign` of a discharge current in the log: negative or positive (default: judged from the voltage)")
 	flags.StringVar(&o.Decimal, "decimal", o.Decimal, "the log's decimal `mark`: point or comma (default: judged from the numbers)")
+	flags.StringVar(&o.Sheet, "sheet", o.Sheet, "`name` of the sheet that holds the log, in a workbook (default: the largest)")
 	for q := range stepClock {
 		column, unit := o.choice(q)
 		help := "`header` or number of the log's " + q.String() + " column"
@@ -70,6 +74,7 @@ func (o *Options) choice(q quantity) (column, unit *string) {
 type settings struct {
 	sign      polarity
 	decimal   byte
+	sheet     string
 	columns   [quantities]string
 	units     [quantities]unit
 	restAmps  float64
@@ -79,7 +84,7 @@ type settings struct {
 }
 
 func (o *Options) parse() (settings, error) {
-	s := settings{extra: o.Extra, allowLoad: o.AllowLoad, maxRows: o.MaxRows}
+	s := settings{sheet: o.Sheet, extra: o.Extra, allowLoad: o.AllowLoad, maxRows: o.MaxRows}
 	switch strings.ToLower(o.DischargeSign) {
 	case "":
 	case "negative", "-":

@@ -35,8 +35,15 @@ func scaled(name string, times, per float64, spellings string) unit {
 	return unit{name, 0, times, per, strings.Fields(spellings)}
 }
 
+// Times that are not plain numbers show their form in their cells. No header
+// can spell these two units.
+var (
+	clockUnit = scaled("h:mm:ss", 1, 1, "")
+	stampUnit = scaled("date and time", 1, 1, "")
+)
+
 var timeUnits = []unit{
-	scaled("s", 1, 1, "s sec secs second seconds sek"),
+	scaled("s", 1, 1, "s sec secs second seconds sek ssxxx"),
 	scaled("ms", 1, 1e3, "ms msec millis millisecond milliseconds"),
 	scaled("min", 60, 1, "min mins minute minutes"),
 	scaled("h", 3600, 1, "h hr hrs hour hours"),
@@ -65,7 +72,12 @@ var unitsOf = [quantities][]unit{
 
 // unit looks up a squashed spelling.
 func (q quantity) unit(spelling string) (unit, bool) {
-	if q == temperature {
+	switch {
+	case spelling == clockUnit.name && (q == elapsed || q == stepClock):
+		return clockUnit, true
+	case spelling == stampUnit.name && q == elapsed:
+		return stampUnit, true
+	case q == temperature:
 		// A degree sign that went through the wrong code page can be any
 		// character. A lost µ could not be ignored like this.
 		spelling = strings.TrimLeftFunc(spelling, func(r rune) bool { return r > unicode.MaxASCII || r == '?' })

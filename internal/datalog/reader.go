@@ -30,11 +30,11 @@ func Open(path string, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	src, file, err := openSource(path)
+	sheets, file, err := openSheets(path, maxSheetRows)
 	if err != nil {
 		return nil, err
 	}
-	r, err := newReader(src, s)
+	r, err := newReader(sheets, s)
 	if err != nil {
 		_ = file.Close() // it was only read
 		return nil, err
@@ -43,8 +43,8 @@ func Open(path string, opts Options) (*Reader, error) {
 	return r, nil
 }
 
-func newReader(src source, s settings) (*Reader, error) {
-	l, err := newLayout(src, s)
+func newReader(sheets []source, s settings) (*Reader, error) {
+	src, l, err := pickSheet(sheets, s)
 	if err != nil {
 		return nil, err
 	}

@@ -48,7 +48,7 @@ func newRows(src source, l *layout, s settings) (*rows, error) {
 
 func (r *rows) next() bool {
 	for r.err == nil && r.in.next() {
-		if r.in.line <= r.lastLine {
+		if r.in.line <= r.lastLine || r.isSummary(r.in.cells) {
 			continue
 		}
 		if !r.isLoad() && r.tail.cutShort(r.in, r.width, r.count) {
@@ -94,7 +94,7 @@ func (r *rows) parse() (values [quantities]float64, err error) {
 		if at == absent {
 			continue
 		}
-		x, err := r.numbers.parse(cells[at], q == voltage && unit.per == 1)
+		x, err := r.parseCell(cells[at], q)
 		if err != nil {
 			return values, r.cellError(at, err)
 		}
@@ -112,6 +112,18 @@ func (r *rows) parse() (values [quantities]float64, err error) {
 		}
 	}
 	return values, nil
+}
+
+func (r *rows) parseCell(cell []byte, q quantity) (float64, error) {
+	unit := &r.units[q]
+	if unit.name == clockUnit.name {
+		if seconds, ok := parseClock(unquote(cell)); ok {
+			return seconds, nil
+		} else if len(unquote(cell)) > 0 {
+			return 0, errNotClock
+		}
+	}
+	return r.numbers.parse(cell, q == voltage && unit.per == 1)
 }
 
 // overflows tells a row whose numbers were split or shifted from one with a
