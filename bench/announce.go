@@ -12,7 +12,10 @@ func (r *run) announce(p *progress, o observation, paused bool) {
 	if r.events == nil {
 		return
 	}
-	s := Sample{Elapsed: o.at.Sub(r.began), Gauge: o.gauge, Delivered: units.FromMilliAmpHours(r.tally.stepMAh), TimeLeft: -1, Paused: paused}
+	s := Sample{
+		Elapsed: o.at.Sub(r.began), Gauge: o.gauge, Delivered: units.FromMilliAmpHours(r.tally.stepMAh),
+		TimeLeft: -1, ModelTimeLeft: r.tally.modelTimeLeft(), Paused: paused,
+	}
 	if o.gauge != nil {
 		s.TimeLeft = r.tally.timeLeft(o.gauge.RAAC)
 	}

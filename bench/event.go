@@ -39,6 +39,9 @@ type Sample struct {
 	// TimeLeft is the gauge's prediction, RAAC over the mean current. It is
 	// negative when there is none, as when the pack is not discharging.
 	TimeLeft time.Duration
+	// ModelTimeLeft is the lifetime model's prediction, from the samples so far.
+	// It is negative when there is none.
+	ModelTimeLeft time.Duration
 	// Progress estimates how much of the step is done, from 0 to 1.
 	Progress float64
 	Paused   bool

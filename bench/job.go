@@ -36,6 +36,9 @@ type Job struct {
 	// Resume is the folder of an unfinished run of this script on this pack,
 	// which is then carried on.
 	Resume string
+	// ModelFile is a lifetime model whose predictions are shown and scored beside
+	// the gauge's. It takes the place of the script's, or of the resumed run's.
+	ModelFile string
 	// Operator answers the script's prompts. Only a script with one needs it.
 	Operator instruments.Operator
 	// Paused is asked before each sample, and may be nil. While it returns true

@@ -7,6 +7,7 @@ import (
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/eeprom"
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/forecast"
 	"github.com/gaugebench/gaugebench/internal/runlog"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/internal/version"
@@ -35,9 +36,17 @@ func (r *run) preflight() error {
 		Format: runlog.Format, Tool: version.String(), Name: r.Script.Name, Origin: runlog.Measured, Outcome: runlog.Running,
 		Started: r.clock.Now(), Station: r.Station.Name, Bus: r.Station.Bus.String(),
 		Script: r.Script.Text, ScriptPath: r.Script.Path, ScriptDigest: r.Script.Digest, Notes: slices.Clone(r.Script.Warnings),
+		Promised: r.Script.Promise.Seconds(),
 	}
 	if r.Station.Simulated {
 		r.manifest.Origin = runlog.Simulated
+	}
+	modelFile := r.ModelFile
+	if modelFile == "" && r.Resume == "" {
+		modelFile = r.Script.ModelFile
+	}
+	if err := r.takeModel(modelFile); err != nil {
+		return err
 	}
 	if err := r.checkStation(); err != nil {
 		return err
@@ -46,6 +55,14 @@ func (r *run) preflight() error {
 		r.turns = turn.Number
 	}
 	return r.checkPack()
+}
+
+// takeModel follows the manifest's lifetime model, after putting a file's there if one is named.
+func (r *run) takeModel(path string) (err error) {
+	if err = forecast.Attach(&r.manifest, path); err == nil {
+		r.tally.model, err = forecast.ModelOf(&r.manifest)
+	}
+	return err
 }
 
 func (r *run) warn(format string, a ...any) {

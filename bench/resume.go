@@ -75,6 +75,9 @@ func (r *run) reopen() (err error) {
 	r.manifest = old.Manifest
 	m := &r.manifest
 	m.Outcome, m.Reason, m.Checks = runlog.Running, "", nil
+	if err := r.takeModel(r.ModelFile); err != nil {
+		return err
+	}
 	last, err := r.recount(old)
 	if err != nil {
 		return err
@@ -107,7 +110,7 @@ func (r *run) recount(old *runlog.Run) (last runlog.Sample, err error) {
 		}
 		r.tally.add(s, true)
 		if r.tally.discharging && !r.tally.open {
-			r.tally.open, r.tally.gaugeMAh, r.tally.gaugeSeconds = true, 0, 0
+			r.tally.openDischarge(s.Seconds)
 		}
 		if !s.Gauge.Missing() {
 			last = s

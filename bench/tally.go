@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/internal/battery"
+	"github.com/gaugebench/gaugebench/internal/forecast"
 	"github.com/gaugebench/gaugebench/internal/runlog"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/profiles"
@@ -23,6 +25,9 @@ type tally struct {
 	hasLast         bool
 
 	gaugeMAh, gaugeSeconds float64 // by the gauge's own current, over the open discharge
+
+	model    *battery.Model // nil if the run has none
+	forecast *forecast.Discharge
 }
 
 func (t *tally) begin(action profiles.Action) {
@@ -49,7 +54,17 @@ func (t *tally) add(s runlog.Sample, gaugeSettled bool) {
 			t.gaugeMAh, t.gaugeSeconds = t.gaugeMAh-1000*s.Gauge.Amps*hours, t.gaugeSeconds+3600*hours
 		}
 	}
-	t.last, t.hasLast = s, true
+	if t.last, t.hasLast = s, true; t.open {
+		t.forecast.Add(s)
+	}
+}
+
+// openDischarge begins a discharge with the row just added.
+func (t *tally) openDischarge(seconds float64) {
+	t.open, t.gaugeMAh, t.gaugeSeconds = true, 0, 0
+	if t.forecast = forecast.New(t.model, seconds); t.hasLast && t.last.Seconds == seconds {
+		t.forecast.Add(t.last)
+	}
 }
 
 // mark extends the list of discharges to the row just added.
@@ -59,13 +74,22 @@ func (t *tally) mark(list *[]runlog.Discharge, seconds float64, atCutoff bool) {
 	}
 	if !t.open {
 		*list = append(*list, runlog.Discharge{Start: seconds})
-		t.open, t.gaugeMAh, t.gaugeSeconds = true, 0, 0
+		t.openDischarge(seconds)
 	}
 	d := &(*list)[len(*list)-1]
 	d.End, d.ReachedCutoff = seconds, atCutoff
 }
 
 func (t *tally) elapsed() time.Duration { return units.FromSeconds(t.seconds) }
+
+// modelTimeLeft is negative if there is none.
+func (t *tally) modelTimeLeft() time.Duration {
+	left := t.forecast.TimeLeft(t.seconds)
+	if !t.discharging || math.IsNaN(left) {
+		return -1
+	}
+	return units.FromSeconds(left)
+}
 
 // timeLeft is RAAC over the gauge's mean current, or negative if there is none.
 func (t *tally) timeLeft(raac ds2780.Charge) time.Duration {

@@ -10,10 +10,12 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"time"
 
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/internal/battery"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
@@ -39,6 +41,10 @@ type Script struct {
 	Expect []Expectation
 	// Judge says to which discharges Expect applies: "each", "first" or "last".
 	Judge string
+	// ModelFile is the path of the lifetime model that the script names, if any.
+	ModelFile string
+	// Promise is how long the last discharge is meant to last, or zero.
+	Promise time.Duration
 	// Text is the whole file, as UTF-8.
 	Text string
 	// Warnings is about the script. Its cell has warnings of its own.
@@ -101,6 +107,12 @@ func readScript(f *tomlfile.File, cell *Cell) (*Script, error) {
 	r := &scriptReader{folder: filepath.Dir(f.Name), cell: cell, digest: sha256.New(), played: map[string][]Segment{}}
 	r.readCell(f.Get("cell"))
 	s := &Script{Name: nameOf(f), Path: f.Name, Text: f.Text, Cell: r.cell, Judge: "each"}
+	s.ModelFile = r.readModel(f.Get("model"))
+	if v := f.Get("promised_lifetime"); v.Present() {
+		if s.Promise = v.Duration(); s.Promise <= 0 {
+			v.Errorf("it must be above zero")
+		}
+	}
 	s.Steps = r.readSteps(f.Get("steps"))
 	s.Limits = r.readLimits(f.Get("limits"), r.anyStep((*Step).needsLimits))
 	for _, p := range r.places {
@@ -169,6 +181,18 @@ func (r *scriptReader) readCell(v *tomlfile.Value) {
 		v.Errorf("%v", err)
 	}
 	r.cellUnread = r.cell == nil
+}
+
+// readModel only warns of a bad file: a resumed run has its own copy, and a job may name another.
+func (r *scriptReader) readModel(v *tomlfile.Value) string {
+	if !v.Present() || v.Text() == "" {
+		return ""
+	}
+	path := r.beside(v.Text())
+	if _, err := battery.Read(path); err != nil {
+		v.Warnf("%v", err)
+	}
+	return path
 }
 
 // beside returns the path of a file that the script names.

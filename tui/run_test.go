@@ -22,7 +22,7 @@ func TestTheRunScreenFitsAndShowsTheReadings(t *testing.T) {
 	events.put(bench.StepStarted{Number: 2, Of: 3, Text: "Discharge \x1b[2J"})
 	for i := range 2000 {
 		reading := ds2780.Reading{Voltage: 4*physic.Volt - physic.ElectricPotential(i)*100*physic.MicroVolt, RARC: 57}
-		events.put(bench.Sample{Elapsed: time.Duration(i) * time.Second, Gauge: &reading, TimeLeft: 90 * time.Minute})
+		events.put(bench.Sample{Elapsed: time.Duration(i) * time.Second, Gauge: &reading, TimeLeft: 90 * time.Minute, ModelTimeLeft: 80 * time.Minute})
 	}
 	screen, _ := newRunScreen(Options{Simulated: true}, events, nil).Update(frameMsg{})
 	for _, size := range []tea.WindowSizeMsg{{Width: 80, Height: 24}, {Width: 132, Height: 43}} {
@@ -31,7 +31,7 @@ func TestTheRunScreenFitsAndShowsTheReadings(t *testing.T) {
 		if width, height := lipgloss.Size(view); width > size.Width || height != size.Height || strings.Contains(view, "\x1b[2J") {
 			t.Errorf("at %v the view is %d×%d:\n%s", size, width, height, view)
 		}
-		for _, want := range []string{"SIMULATED", "Step 2 of 3", "3.800 V", "57 %", "1 h 30 min"} {
+		for _, want := range []string{"SIMULATED", "Step 2 of 3", "3.800 V", "57 %", "1 h 30 min", "by the model", "1 h 20 min"} {
 			if !strings.Contains(view, want) {
 				t.Errorf("no %q in\n%s", want, view)
 			}

@@ -15,7 +15,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
-const shownNotes = 3
+const shownNotes, readingCount = 3, 6
 
 func (s runScreen) redrawn() runScreen {
 	top := s.status()
@@ -69,7 +69,7 @@ func (s runScreen) status() string {
 		spread(step, "elapsed "+units.FormatDuration(s.sample.Elapsed.Round(time.Second)), s.width),
 		"",
 		s.readings(),
-		"",
+		s.modelLine(),
 		s.gauge("Charge", soc, s.sample.Gauge != nil, chargeStyle),
 		s.gauge("Progress", s.sample.Progress, s.step.Number > 0, lineStyle),
 		"",
@@ -86,7 +86,7 @@ func (s runScreen) gauge(label string, share float64, known bool, style lipgloss
 }
 
 func (s runScreen) readings() string {
-	labels := []string{"Voltage", "Current", "Temperature", "Delivered", "Remaining", "Time left"}
+	labels := [readingCount]string{"Voltage", "Current", "Temperature", "Delivered", "Remaining", "Time left"}
 	values := []string{"-", "-", "-", "-", "-", "-"}
 	if g := s.sample.Gauge; g != nil {
 		values[0] = fmt.Sprintf("%.3f V", units.Volts(g.Voltage))
@@ -103,10 +103,21 @@ func (s runScreen) readings() string {
 	}
 	columns := make([]string, len(labels))
 	for i := range columns {
-		columns[i] = lipgloss.NewStyle().Width(max(13, s.width/len(labels))).Render(labelStyle.Render(labels[i]) + "\n" + valueStyle.Render(values[i]))
+		columns[i] = lipgloss.NewStyle().Width(s.readingWidth()).Render(labelStyle.Render(labels[i]) + "\n" + valueStyle.Render(values[i]))
 	}
 	return lipgloss.JoinHorizontal(lipgloss.Top, columns...)
 }
+
+// modelLine puts the model's time left under the gauge's.
+func (s runScreen) modelLine() string {
+	if s.sample.Gauge == nil || s.sample.ModelTimeLeft < 0 {
+		return ""
+	}
+	label := lipgloss.PlaceHorizontal((readingCount-1)*s.readingWidth(), lipgloss.Right, labelStyle.Render("by the model: "))
+	return label + valueStyle.Render(units.FormatDuration(s.sample.ModelTimeLeft.Round(time.Second)))
+}
+
+func (s runScreen) readingWidth() int { return max(13, s.width/readingCount) }
 
 func (s runScreen) keys() string {
 	switch {

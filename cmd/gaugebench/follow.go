@@ -32,8 +32,8 @@ func (a *app) follow(ctx context.Context, title string, simulated, live bool, wo
 		case bench.Sample:
 			if g := e.Gauge; g != nil && e.Elapsed >= nextLine {
 				nextLine = e.Elapsed.Truncate(linePace) + linePace
-				a.printf("  %12s  %.3f V  %8.2f mA  %5.1f °C  %3d %%\n", units.FormatDuration(e.Elapsed.Round(time.Minute)),
-					units.Volts(g.Voltage), units.Round(units.MilliAmps(g.Current), 2), units.Celsius(g.Temperature), g.RARC)
+				a.printf("  %12s  %.3f V  %8.2f mA  %5.1f °C  %3d %%%s\n", units.FormatDuration(e.Elapsed.Round(time.Minute)),
+					units.Volts(g.Voltage), units.Round(units.MilliAmps(g.Current), 2), units.Celsius(g.Temperature), g.RARC, predictions(e))
 			}
 		}
 	})
@@ -41,4 +41,16 @@ func (a *app) follow(ctx context.Context, title string, simulated, live bool, wo
 		a.printf("\n%s", report)
 	}
 	return result, err
+}
+
+// predictions sets a model's time left beside the gauge's, if there is a model.
+func predictions(s bench.Sample) string {
+	if s.ModelTimeLeft < 0 {
+		return ""
+	}
+	gauge := "n/a"
+	if s.TimeLeft >= 0 {
+		gauge = units.FormatDuration(s.TimeLeft.Round(time.Minute))
+	}
+	return "  left: gauge " + gauge + ", model " + units.FormatDuration(s.ModelTimeLeft.Round(time.Minute))
 }

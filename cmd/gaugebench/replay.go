@@ -49,5 +49,6 @@ func newReplay(a *app) *cobra.Command {
 	quantityFlag(cmd, &temperature, units.ParseTemperature, "temperature", "25C", "the `temperature` to assume where the log has none")
 	quantityFlag(cmd, &cutoff, units.ParseVoltage, "cutoff", "", "the `voltage` at which a discharge is complete (default: the profile's active empty)")
 	quantityFlag(cmd, &job.StartSOC, units.ParsePercent, "start-soc", "100%", "how full the cell is at the first discharge, as a `percentage`")
+	modelFlag(cmd, &job.ModelFile)
 	return cmd
 }

@@ -12,16 +12,16 @@ import (
 )
 
 func newReport(a *app) *cobra.Command {
-	var output string
+	var output, modelFile string
 	cmd := &cobra.Command{
 		Use:   "report RUN [RUN...]",
 		Short: "Report on a run, given its folder or its log, or compare several",
 		Args:  between(1, math.MaxInt),
 		RunE: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 {
-				return a.compareRuns(args, output)
+				return a.compareRuns(args, output, modelFile)
 			}
-			r, err := report.Build(args[0])
+			r, err := report.BuildWithModel(args[0], modelFile)
 			if err != nil {
 				return err
 			}
@@ -37,11 +37,16 @@ func newReport(a *app) *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "the HTML `file` to write (default: in the last run's folder)")
+	modelFlag(cmd, &modelFile)
 	return cmd
 }
 
-func (a *app) compareRuns(paths []string, output string) error {
-	c, err := report.Compare(paths...)
+func modelFlag(cmd *cobra.Command, path *string) {
+	cmd.Flags().StringVar(path, "model", "", "a lifetime model `file`, to show its predictions and errors beside the gauge's")
+}
+
+func (a *app) compareRuns(paths []string, output, modelFile string) error {
+	c, err := report.Compare(paths, modelFile)
 	if err != nil {
 		return err
 	}

@@ -19,6 +19,7 @@ import (
 
 func newRun(a *app) *cobra.Command {
 	var resume bool
+	var job bench.Job
 	cmd := &cobra.Command{
 		Use:   "run SCRIPT",
 		Short: "Run a test script on a pack, and leave its log and report",
@@ -28,7 +29,6 @@ a run's folder, or be left out to carry on the newest run.`,
 		Example: "  gaugebench run capacity-check --station sim\n  gaugebench run --resume --station sim",
 		Args:    between(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			var job bench.Job
 			var err error
 			switch {
 			case resume:
@@ -48,6 +48,7 @@ a run's folder, or be left out to carry on the newest run.`,
 		},
 	}
 	cmd.Flags().BoolVar(&resume, "resume", false, "carry on a run that crashed, lost power or was interrupted")
+	modelFlag(cmd, &job.ModelFile)
 	return cmd
 }
 

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gaugebench/gaugebench/internal/datalog"
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/forecast"
 	"github.com/gaugebench/gaugebench/internal/report"
 	"github.com/gaugebench/gaugebench/internal/runlog"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -35,6 +36,7 @@ type Job struct {
 	// CutoffVolts is where a discharge counts as complete. Zero takes the
 	// profile's active-empty voltage.
 	CutoffVolts float64
+	ModelFile   string // a lifetime model to score beside the gauge, if any
 	Parent      string // the folder that gets the run's folder
 }
 
@@ -59,6 +61,9 @@ func Run(ctx context.Context, job Job) (*report.Report, error) {
 		return nil, err
 	}
 	m := job.manifest(analysis, g)
+	if err := forecast.Attach(&m, job.ModelFile); err != nil {
+		return nil, err
+	}
 	log, err := runlog.Create(job.Parent, &m)
 	if err != nil {
 		return nil, err

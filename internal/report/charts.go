@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gaugebench/gaugebench/internal/page"
 	"github.com/gaugebench/gaugebench/internal/runlog"
@@ -18,17 +19,17 @@ func (r *Report) dischargeCharts(i int) page.Charts {
 		wild = max(wild, 2**d.LifetimeErrorStart)
 	}
 	left.Limit = whole * (1 + wild/100)
-	return r.markGaps(page.Charts{
+	charts := page.Charts{
 		{
 			Title: "State of charge", Caption: "True SOC is the share of the charge that was still to be delivered.",
 			X: elapsed, Y: page.Axis{Label: "SOC (%)", Zero: true},
 			Series: []page.Series{{Name: "Gauge (RARC)", Points: c.rarc.Points(unit, 1)}, {Name: "True", Points: c.trueSOC.Points(unit, 1)}},
 		},
 		{
-			Title: "Time left", Caption: "The prediction is the charge that the gauge has left (RAAC) over its mean current so far.",
+			Title: "Time left", Caption: "The gauge's prediction is the charge that it has left (RAAC) over its mean current so far.",
 			X: elapsed, Y: left,
 			Series: []page.Series{
-				{Name: "Predicted", Points: c.predictedLeft.Points(unit, unit)},
+				{Name: "Gauge", Points: c.predictedLeft.Points(unit, unit)},
 				{Name: "True", Points: []page.Point{{Y: whole}, {X: whole}}},
 			},
 		},
@@ -42,7 +43,15 @@ func (r *Report) dischargeCharts(i int) page.Charts {
 			X: elapsed, Y: page.Axis{Label: "Error (% of lifetime)", Zero: true, MinSpan: 2, Limit: wild},
 			Series: []page.Series{{Points: c.lifetimeError.Points(unit, 1)}},
 		},
-	}, d.Start, unit)
+	}
+	if r.Summary.Model != "" {
+		// The model comes second in both, and so keeps its colour.
+		times, errs := &charts[1], &charts[3]
+		times.Series = slices.Insert(times.Series, 1, page.Series{Name: "Model", Points: c.modelLeft.Points(unit, unit)})
+		errs.Series[0].Name = "Gauge"
+		errs.Series = append(errs.Series, page.Series{Name: "Model", Points: c.modelError.Points(unit, 1)})
+	}
+	return r.markGaps(charts, d.Start, unit)
 }
 
 func (r *Report) overviewCharts() page.Charts {

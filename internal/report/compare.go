@@ -39,16 +39,18 @@ type Lifetime struct {
 	Measured      *float64 `json:"measured_lifetime_s"` // nil if it reached no cut-off
 	Error         *float64 `json:"lifetime_error_pct"`
 	Unscored      Optional `json:"unscored_reason"`
+	ModelScore
 }
 
 // Compare scores the runs at the paths. Its page belongs in the last one's folder.
-func Compare(paths ...string) (*Comparison, error) {
+// A modelFile that is not empty takes the place of each run's own model.
+func Compare(paths []string, modelFile string) (*Comparison, error) {
 	if len(paths) > mostCompared {
 		return nil, fault.Inputf("%d runs are too many for one report; give at most %d", len(paths), mostCompared)
 	}
 	c := &Comparison{Format: ResultFormat, Lifetimes: []Lifetime{}}
 	for _, path := range paths {
-		r, err := Build(path)
+		r, err := BuildWithModel(path, modelFile)
 		if err != nil {
 			return nil, err
 		}
@@ -63,7 +65,7 @@ func (c *Comparison) add(r *Report) {
 	for i, d := range r.Summary.Discharges {
 		l := Lifetime{
 			Run: len(c.Runs), Discharge: i + 1, MeanMilliAmps: d.MeanMilliAmps, MilliAmpHours: d.MilliAmpHours,
-			Predicted: d.PredictedLifetime, Error: d.LifetimeErrorStart, Unscored: d.Unscored,
+			Predicted: d.PredictedLifetime, Error: d.LifetimeErrorStart, Unscored: d.Unscored, ModelScore: d.ModelScore,
 		}
 		if d.ReachedCutoff {
 			l.Measured = &d.Seconds
@@ -85,6 +87,7 @@ func (c *Comparison) WriteHTML(path string) error {
 	}
 	p.Add("Runs", runs)
 	p.Add("Predicted and measured lifetime", c.lifetimeTable(pageEnd), page.Paragraph(c.worst()))
+	p.Add(modelTitle, c.modelTable(pageEnd))
 	p.Add("Notes", page.Notes(c.notes()))
 	p.Add("Curves", c.charts())
 	if err := p.Save(path); err != nil {
@@ -105,6 +108,7 @@ func (c *Comparison) Text(w io.Writer, width int) {
 	t.section("Predicted and measured lifetime", c.lifetimeTable(mostCompared))
 	t.blank()
 	t.wrap("  ", c.worst())
+	t.section(modelTitle, c.modelTable(mostCompared))
 	t.notes(c.notes())
 	fmt.Fprintf(w, "\nReport  %s\n", text.Line(c.Report))
 }

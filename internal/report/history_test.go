@@ -5,7 +5,6 @@ import (
 	"encoding/xml"
 	"os"
 	"path/filepath"
-	"reflect"
 	"slices"
 	"strconv"
 	"strings"
@@ -154,6 +153,23 @@ func TestJUnitTellsOutcomesApart(t *testing.T) {
 	}
 }
 
+// keeps reports that JSON has all that it had. A format may gain keys at any depth.
+func keeps(now, was any) bool {
+	switch was := was.(type) {
+	case map[string]any:
+		object, ok := now.(map[string]any)
+		for key, value := range was {
+			got, present := object[key]
+			ok = ok && present && keeps(got, value)
+		}
+		return ok
+	case []any:
+		list, ok := now.([]any)
+		return ok && slices.EqualFunc(list, was, keeps)
+	}
+	return now == was
+}
+
 func TestResultMatchesTheFrozenSample(t *testing.T) {
 	r, err := Build(cycling(t, 1, 20))
 	must(t, err)
@@ -167,7 +183,7 @@ func TestResultMatchesTheFrozenSample(t *testing.T) {
 	}
 	for key, want := range results[1] {
 		got, present := results[0][key]
-		if isPath := key == "run" || key == "log" || key == "report"; !present || !isPath && key != "notes" && !reflect.DeepEqual(got, want) {
+		if isPath := key == "run" || key == "log" || key == "report"; !present || !isPath && key != "notes" && !keeps(got, want) {
 			t.Errorf("%s is %v, was %v", key, got, want)
 		}
 	}
@@ -177,7 +193,7 @@ func TestCompare(t *testing.T) {
 	early := manifest()
 	early.Origin, early.Name, early.Discharges[0].ReachedCutoff = runlog.Measured, "<b>\x1b", false
 	hopeful := build(t, manifest(), func(x float64, s *runlog.Sample) { s.Gauge.RAAC = 110 - 100*x })
-	c, err := Compare(cycling(t, 2, 100), hopeful.Summary.Folder, build(t, early, exact).Summary.Log)
+	c, err := Compare([]string{cycling(t, 2, 100), hopeful.Summary.Folder, build(t, early, exact).Summary.Log}, "")
 	must(t, err)
 	figures{"format": 1, "lifetime_error_worst_pct": 10}.check(t, c)
 	figures{"run": 2, "mean_current_ma": -100, "predicted_lifetime_s": 3960, "measured_lifetime_s": 3600, "lifetime_error_pct": 10}.check(t, c.Lifetimes[2])
@@ -193,7 +209,7 @@ func TestCompare(t *testing.T) {
 	if says(t, string(html), "Discharge curve", "&lt;b&gt;"); strings.Contains(terminal.String()+string(html), "\x1b") {
 		t.Error("a control character got through")
 	}
-	if _, err := Compare(slices.Repeat([]string{hopeful.Summary.Folder}, mostCompared+1)...); err == nil {
+	if _, err := Compare(slices.Repeat([]string{hopeful.Summary.Folder}, mostCompared+1), ""); err == nil {
 		t.Error("too many runs were taken")
 	}
 }

@@ -30,19 +30,25 @@ func (r *Report) page() *page.Page {
 	if single {
 		p.Add("", s.Discharges[0].headlines())
 	}
+	p.Add(promiseTitle, s.figures())
 	p.Add("Discharges", r.dischargeTable(pageEnd))
+	p.Add(modelTitle, r.modelTable(pageEnd))
 	p.Add("Checks", r.checkTable(pageEnd))
 	p.Add("Notes", page.Notes(s.Notes))
 	p.Add("Gaps", r.gapTable())
 	p.Add("Cycles", r.fadeCharts(), r.cycleTable(pageEnd))
 	for _, i := range r.inFull() {
 		d, c := &s.Discharges[i], r.curves[i]
+		var tables []page.Block
+		for _, table := range d.checkpointTables() {
+			tables = append(tables, table)
+		}
 		switch {
 		case c == nil:
 		case single:
-			p.Add("Gauge accuracy", r.dischargeCharts(i), d.checkpointTable())
+			p.Add("Gauge accuracy", append([]page.Block{r.dischargeCharts(i)}, tables...)...)
 		default:
-			p.Add(r.heading(i), d.headlines(), r.dischargeCharts(i), d.checkpointTable())
+			p.Add(r.heading(i), append([]page.Block{d.headlines(), r.dischargeCharts(i)}, tables...)...)
 		}
 	}
 	p.Add("The whole run", r.overviewCharts())
@@ -73,6 +79,7 @@ func (r *Report) facts() page.Facts {
 		{Label: "Lasted", Value: duration(r.Summary.Seconds)},
 		{Label: "Replayed log", Value: m.SourceLog, Code: true},
 		{Label: "Cell", Value: m.Cell},
+		{Label: "Lifetime model", Value: m.ModelName, Code: true},
 		{Label: "Sense resistor", Value: shunt},
 		{Label: "ROM", Value: m.ROM, Code: true},
 		{Label: "EEPROM 60–7C", Value: spacedBytes(m.EEPROM), Code: true},

@@ -70,6 +70,9 @@ func dischargeNotes(m *runlog.Manifest, scores []*score) []string {
 	if m.Origin != runlog.Replayed { // a replay sets the gauge's count itself
 		kinds = append(kinds, noteNoFullCharge)
 	}
+	if m.Model != "" {
+		kinds = append(kinds, noteExtrapolates, noteOtherCutoff, noteModelNotFull, noteModelUnsteadyLoad)
+	}
 	var notes []string
 	for _, kind := range kinds {
 		note, others := "", 0

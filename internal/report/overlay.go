@@ -15,12 +15,14 @@ func (c *Comparison) charts() page.Charts {
 	}
 	elapsed, unit := page.TimeAxis("Test time", longest)
 	gone, volts := page.Axis{Label: "Time gone (% of lifetime)", Zero: true}, page.Axis{Label: "Voltage (V)", MinSpan: 0.1}
+	lifetime := page.Axis{Label: "Error (% of lifetime)", Zero: true, MinSpan: 2, Limit: 100}
 	charts := page.Charts{
 		{Title: "Discharge curve", Caption: last, X: page.Axis{Label: "Delivered (mAh)", Zero: true}, Y: volts},
 		{Title: "SOC error", Caption: last, X: gone, Y: page.Axis{Label: "Error (points)", Zero: true, MinSpan: 2}},
-		{Title: "Lifetime error", Caption: last, X: gone, Y: page.Axis{Label: "Error (% of lifetime)", Zero: true, MinSpan: 2, Limit: 100}},
+		{Title: "Lifetime error", Caption: last, X: gone, Y: lifetime},
 		{Title: "Voltage", Caption: "The whole of each run.", X: elapsed, Y: volts},
 		{Title: "Capacity", X: dischargeAxis, Y: page.Axis{Label: "Delivered (mAh)", MinSpan: 2}},
+		{Title: "The model's lifetime error", Caption: last, X: gone, Y: lifetime},
 	}
 	for i, r := range c.reports {
 		shown, percent := new(curves), 1.0
@@ -36,6 +38,7 @@ func (c *Comparison) charts() page.Charts {
 		capacity, _ := r.fade()
 		for j, points := range [][]page.Point{
 			shown.voltsByCharge.Points(1, 1), shown.socError.Points(percent, 1), shown.lifetimeError.Points(percent, 1), whole, capacity,
+			shown.modelError.Points(percent, 1),
 		} {
 			charts[j].Series = append(charts[j].Series, page.Series{Name: c.label(i), Points: points})
 		}

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/gaugebench/gaugebench/internal/forecast"
 	"github.com/gaugebench/gaugebench/internal/page"
 	"github.com/gaugebench/gaugebench/internal/runlog"
 )
@@ -24,8 +25,18 @@ type Report struct {
 // Build scores the run in a folder, or the run that a log belongs to. The truth
 // is known only at a discharge's end, so it reads the log twice. Its memory does
 // not grow with the log.
-func Build(path string) (*Report, error) {
+func Build(path string) (*Report, error) { return BuildWithModel(path, "") }
+
+// BuildWithModel is Build with a lifetime model in place of the run's own, unless modelFile is empty.
+func BuildWithModel(path, modelFile string) (*Report, error) {
 	run, err := runlog.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	if err := forecast.Attach(&run.Manifest, modelFile); err != nil {
+		return nil, err
+	}
+	model, err := forecast.ModelOf(&run.Manifest)
 	if err != nil {
 		return nil, err
 	}
@@ -53,6 +64,7 @@ func Build(path string) (*Report, error) {
 	for i := range scores {
 		sums[i].hiddenMAh = hiddenIn(marks[i], finder.gaps)
 		scores[i] = newScore(sums[i])
+		scores[i].byModel = modelScore{model: model, forecast: forecast.New(model, marks[i].Start)}
 	}
 	for _, i := range chooseInFull(scores) {
 		r.curves[i] = new(curves)
@@ -64,6 +76,9 @@ func Build(path string) (*Report, error) {
 		if err := run.Samples(func(s runlog.Sample) { route.add(again.mark(s)) }); err != nil {
 			return nil, err
 		}
+	}
+	if model != nil && model.Simulated {
+		r.manifest.Notes = append(r.manifest.Notes, "The model was fitted to simulated logs.")
 	}
 	r.summarise(run.Dir, scores, finder.gaps)
 	books.close(run.Manifest.Steps, &r.Summary)
@@ -92,6 +107,7 @@ func (r *Report) summarise(dir string, scores []*score, gaps []Gap) {
 		Simulated:  m.Origin != runlog.Measured,
 		ROM:        Optional(m.ROM),
 		Cell:       Optional(m.Cell),
+		Model:      Optional(m.ModelName),
 		Folder:     dir,
 		Log:        filepath.Join(dir, runlog.LogFile),
 		Report:     filepath.Join(dir, runlog.ReportFile),
@@ -110,6 +126,7 @@ func (r *Report) summarise(dir string, scores []*score, gaps []Gap) {
 	for i, s := range scores {
 		r.Summary.Discharges[i] = s.summary()
 	}
+	r.Summary.Promise = newPromise(m.Promised, r.Summary.Discharges)
 }
 
 // stateVerdict fills in the parts of the summary that depend on how the run ended.

@@ -21,12 +21,17 @@ type moment struct {
 	elapsed                 float64
 	trueSOC, rarc           float64
 	trueLeft, predictedLeft float64
+	modelLeft               float64
 }
 
 func (m moment) socError() float64 { return m.rarc - m.trueSOC }
 
-func (m moment) lifetimeError() float64 {
-	return 100 * (m.predictedLeft - m.trueLeft) / (m.elapsed + m.trueLeft)
+func (m moment) lifetimeError() float64 { return m.errorOf(m.predictedLeft) }
+
+func (m moment) modelError() float64 { return m.errorOf(m.modelLeft) }
+
+func (m moment) errorOf(left float64) float64 {
+	return 100 * (left - m.trueLeft) / (m.elapsed + m.trueLeft)
 }
 
 // score is the second pass over a discharge, which knows how it ends.
@@ -41,11 +46,13 @@ type score struct {
 	endVolts, rarc float64
 	emptyAt        float64
 	checkpoints    []Checkpoint
+	byModel        modelScore
 }
 
 // curves are the plotted series of one discharge.
 type curves struct {
 	trueSOC, rarc, socError, predictedLeft, lifetimeError page.Trace
+	modelLeft, modelError                                 page.Trace
 
 	voltsByCharge page.Trace
 	mostMAh       float64 // a trace cannot go back, as the charge may
@@ -57,13 +64,15 @@ func (c *curves) add(m moment) {
 	c.socError.Add(m.elapsed, m.socError())
 	c.predictedLeft.Add(m.elapsed, m.predictedLeft)
 	c.lifetimeError.Add(m.elapsed, m.lifetimeError())
+	c.modelLeft.Add(m.elapsed, m.modelLeft)
+	c.modelError.Add(m.elapsed, m.modelError())
 }
 
 func (c *curves) lift() {
 	if c == nil {
 		return
 	}
-	for _, trace := range []*page.Trace{&c.trueSOC, &c.rarc, &c.socError, &c.predictedLeft, &c.lifetimeError, &c.voltsByCharge} {
+	for _, trace := range []*page.Trace{&c.trueSOC, &c.rarc, &c.socError, &c.predictedLeft, &c.lifetimeError, &c.modelLeft, &c.modelError, &c.voltsByCharge} {
 		trace.Break()
 	}
 }
@@ -81,7 +90,8 @@ func (d *score) add(t float64, s row) {
 		d.endVolts = s.Volts
 	}
 	d.delivered.add(t, -s.Amps)
-	m := moment{elapsed: t, trueSOC: d.trueSOC(t), rarc: nan, trueLeft: d.seconds() - t, predictedLeft: nan}
+	m := moment{elapsed: t, trueSOC: d.trueSOC(t), rarc: nan, trueLeft: d.seconds() - t, predictedLeft: nan, modelLeft: nan}
+	d.byModel.add(s, &m)
 	if !s.Gauge.Missing() {
 		d.ampsSoFar.read(t, s.Gauge)
 		d.rarc = s.Gauge.RARC
@@ -137,6 +147,8 @@ func (d *score) checkpoint(percent int, m moment) Checkpoint {
 		TrueLeft:      figure(m.trueLeft, secondDecimals),
 		PredictedLeft: figure(m.predictedLeft, secondDecimals),
 		LifetimeError: figure(m.lifetimeError(), percentDecimals),
+		ModelLeft:     figure(m.modelLeft, secondDecimals),
+		ModelError:    figure(m.modelError(), percentDecimals),
 	}
 }
 
@@ -157,6 +169,7 @@ func (d *score) summary() Discharge {
 		Unscored:      Optional(d.unscored()),
 		RARCAtEnd:     figure(d.rarc, percentDecimals),
 		Checkpoints:   d.checkpoints,
+		ModelScore:    d.byModel.summary(d.scored),
 	}
 	if !d.scored {
 		return s

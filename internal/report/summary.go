@@ -24,6 +24,9 @@ type Summary struct {
 	Verdict   runlog.Outcome `json:"verdict"`
 	Reason    Optional       `json:"reason"`
 	Seconds   *float64       `json:"duration_s"`
+	// Model names the lifetime model that is scored beside the gauge.
+	Model Optional `json:"model"`
+	Promise
 
 	Folder string `json:"run"`
 	Log    string `json:"log"`
@@ -76,6 +79,7 @@ type Discharge struct {
 	LifetimeErrorStart *float64 `json:"lifetime_error_start_pct"`
 	LifetimeErrorMean  *float64 `json:"lifetime_error_mean_pct"`
 	LifetimeErrorWorst *float64 `json:"lifetime_error_worst_pct"`
+	ModelScore
 
 	// EmptyEarly is how long before the end RARC first read 0. If it never did,
 	// RARCAtEnd tells how much the gauge still promised.
@@ -95,6 +99,8 @@ type Checkpoint struct {
 	TrueLeft      *float64 `json:"true_left_s"`
 	PredictedLeft *float64 `json:"predicted_left_s"`
 	LifetimeError *float64 `json:"lifetime_error_pct"`
+	ModelLeft     *float64 `json:"model_left_s"`
+	ModelError    *float64 `json:"model_lifetime_error_pct"`
 }
 
 // Optional is text that is null in JSON when it is empty.

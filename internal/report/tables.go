@@ -12,11 +12,12 @@ import (
 
 // dischargeTable has rows only if there are several discharges.
 func (r *Report) dischargeTable(end int) page.Table {
-	table := page.Table{Columns: numeric("No.", "Delivered", "Lasted", "Mean current", "AS", "Mean SOC error", "Worst SOC error", "Lifetime error at start")}
+	table := page.Table{Columns: numeric("No.", "Delivered", "Lasted", "Mean current", "AS", "Mean SOC error", "Worst SOC error", "Lifetime error")}
 	all := r.Summary.Discharges
 	if len(all) == 1 {
 		return table
 	}
+	table.Caption = "The lifetime error is that at the start"
 	return tabulate(table, all, len(all), end, func(i int, d *Discharge) []page.Cell {
 		return page.Row(strconv.Itoa(i+1), number(d.MilliAmpHours, 4, " mAh"), duration(&d.Seconds), d.drawn(), fixed(d.ASEnd, 1, " %"),
 			fixed(d.SOCErrorMean, 1, ""), signed(d.SOCErrorWorst, ""), signed(d.LifetimeErrorStart, " %"))

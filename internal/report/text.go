@@ -21,18 +21,30 @@ func (r *Report) Text(w io.Writer, width int) {
 	t.wrap("  ", joinKnown(", ", string(s.Cell), string(s.ROM), r.started()))
 
 	t.section("Discharges", r.dischargeTable(terminalEnd))
+	t.section(modelTitle, r.modelTable(terminalEnd))
 	t.section("Cycles", r.cycleTable(terminalEnd))
-	for _, i := range r.inFull() {
+	const mostInFull = 3
+	shown := r.inFull()
+	if len(s.Discharges) > mostInFull && len(shown) > 2 {
+		shown = []int{shown[0], shown[len(shown)-1]}
+	}
+	for _, i := range shown {
 		t.heading(r.heading(i))
 		t.figures(s.Discharges[i].headlines())
-		if table := s.Discharges[i].checkpointTable(); table.Rows != nil {
-			t.blank()
-			t.table(table)
+		for _, table := range s.Discharges[i].checkpointTables() {
+			if table.Rows != nil {
+				t.blank()
+				t.table(table)
+			}
 		}
 	}
 	if len(r.curves) > 0 {
 		t.blank()
 		t.wrap("  ", signMeaning)
+	}
+	if figures := s.figures(); figures != nil {
+		t.heading(promiseTitle)
+		t.figures(figures)
 	}
 	t.section("", r.jumpTable(terminalEnd))
 	if len(s.Flags) > 0 {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -16,7 +17,7 @@ import (
 
 const (
 	unknown     = "n/a"
-	signMeaning = "A positive error means that the gauge promised too much."
+	signMeaning = "A positive error means that too much was promised."
 )
 
 func number(x *float64, digits int, unit string) string {
@@ -143,17 +144,17 @@ func (d *Discharge) headlines() page.Figures {
 		{Label: "Lasted", Value: duration(&d.Seconds), Detail: conditions},
 	}
 	if d.Unscored != "" {
-		return append(figures, page.Figure{Label: "SOC and lifetime error", Value: "unknown", Detail: string(d.Unscored)})
+		return slices.Concat(figures, page.Figures{{Label: "SOC and lifetime error", Value: "unknown", Detail: string(d.Unscored)}}, d.ModelScore.headlines())
 	}
 	empty := page.Figure{Label: "Gauge showed empty", Value: "never", Detail: "it still showed " + fixed(d.RARCAtEnd, 0, " %") + " at the end"}
 	if d.EmptyEarly != nil {
 		empty.Value, empty.Detail = duration(d.EmptyEarly)+" early", "measured back from the cut-off"
 	}
-	return append(figures,
+	figures = append(figures,
 		page.Figure{Label: "Mean SOC error", Value: fixed(d.SOCErrorMean, 1, " points"), Detail: "worst " + signed(d.SOCErrorWorst, " points")},
 		page.Figure{Label: "Lifetime error at start", Value: signed(d.LifetimeErrorStart, " %"), Detail: "predicted " + duration(d.PredictedLifetime)},
-		page.Figure{Label: "Mean lifetime error", Value: fixed(d.LifetimeErrorMean, 1, " %"), Detail: "worst " + signed(d.LifetimeErrorWorst, " %")},
-		empty)
+		page.Figure{Label: "Mean lifetime error", Value: fixed(d.LifetimeErrorMean, 1, " %"), Detail: "worst " + signed(d.LifetimeErrorWorst, " %")})
+	return append(append(figures, d.ModelScore.headlines()...), empty)
 }
 
 func numeric(titles ...string) []page.Column {
@@ -164,14 +165,28 @@ func numeric(titles ...string) []page.Column {
 	return columns
 }
 
-func (d *Discharge) checkpointTable() page.Table {
-	table := page.Table{Caption: "Checkpoints", Columns: numeric("Time gone", "True SOC", "Gauge SOC", "SOC error", "True time left", "Predicted time left", "Lifetime error")}
+// checkpointTables gives one table or, as a model's columns would not fit a terminal, two.
+func (d *Discharge) checkpointTables() []page.Table {
+	const lifetimeFrom, modelFrom = 4, 7
+	all := page.Table{Columns: numeric("Time gone", "True SOC", "Gauge SOC", "SOC error",
+		"True time left", "Predicted time left", "Lifetime error", "Model's time left", "Model's error")}
 	for _, c := range d.Checkpoints {
-		table.Rows = append(table.Rows, page.Row(
+		all.Rows = append(all.Rows, page.Row(
 			fmt.Sprintf("%d %%", c.Percent), fixed(c.TrueSOC, 1, " %"), fixed(c.RARC, 0, " %"), signed(c.SOCError, ""),
-			duration(c.TrueLeft), duration(c.PredictedLeft), signed(c.LifetimeError, " %")))
+			duration(c.TrueLeft), duration(c.PredictedLeft), signed(c.LifetimeError, " %"), duration(c.ModelLeft), signed(c.ModelError, " %")))
 	}
-	return table
+	part := func(caption string, from, to int) page.Table {
+		table := page.Table{Caption: caption, Columns: slices.Concat(all.Columns[:1], all.Columns[from:to])}
+		for _, row := range all.Rows {
+			table.Rows = append(table.Rows, slices.Concat(row[:1], row[from:to]))
+		}
+		return table
+	}
+	if d.ModelErrorMean == nil {
+		return []page.Table{part("Checkpoints", 1, modelFrom)}
+	}
+	all.Columns[modelFrom-2].Title, all.Columns[modelFrom-1].Title = "Gauge's time left", "Gauge's error"
+	return []page.Table{part("Checkpoints of SOC", 1, lifetimeFrom), part("Checkpoints of lifetime", lifetimeFrom, len(all.Columns))}
 }
 
 func result(c runlog.Check) page.Cell {

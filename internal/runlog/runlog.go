@@ -88,6 +88,11 @@ type Manifest struct {
 	CellProfile  string       `json:"cell_profile,omitempty"` // as a file
 	SourceLog    string       `json:"source_log,omitempty"`   // the log that was replayed
 	Instruments  []Instrument `json:"instruments,omitempty"`
+	// Model is the text of a lifetime model, and ModelName the name of its file.
+	Model     string `json:"model,omitempty"`
+	ModelName string `json:"model_name,omitempty"`
+	// Promised is the lifetime that the script promised, in seconds.
+	Promised float64 `json:"promised_s,omitempty"`
 	// Reference names what measured the log's current: a role, or "gauge".
 	Reference string `json:"current_reference"`
 
