@@ -48,6 +48,7 @@ func newAnalyze(a *app) *cobra.Command {
 		},
 	}
 	opts.AddFlags(cmd.Flags())
+	cmd.Flags().StringVar(&opts.Cutoff, "cutoff", "", "end each discharge at its first row at or below this `voltage`, such as 2.8V")
 	return cmd
 }
 

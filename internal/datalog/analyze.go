@@ -31,7 +31,7 @@ type Discharge struct {
 
 // Analyze finds the discharges in a log.
 func Analyze(path string, opts Options) (Analysis, error) {
-	r, err := Open(path, opts)
+	r, err := open(path, opts, new(memo))
 	if err != nil {
 		return Analysis{}, err
 	}
@@ -66,13 +66,13 @@ func analyze(r *Reader) (Analysis, error) {
 
 // measure integrates each span, and keeps those that are discharges.
 func (a *Analysis) measure(r *Reader, spans []span) {
-	var pulses, leadIns, gaps tally
+	var pulses, leadIns, gaps, retries, unfinished tally
 	swing, before := r.survey.flow.swing(), math.NaN()
 	for _, s := range spans {
-		m := meter{restAmps: restShare * s.load}
+		m := meter{restAmps: restShare * s.load, taperAmps: taperShare * s.load, cutoffVolts: r.settings.cutoffVolts}
 		offset := s.load < restShare*r.survey.flow.load()
 		if given := r.settings.restAmps; given > 0 {
-			m.restAmps, offset = given, false
+			m.restAmps, m.taperAmps, offset = given, 0, false
 		}
 		for r.rows.row.Line < s.lastLine && r.Next() {
 			row := r.Row()
@@ -81,7 +81,7 @@ func (a *Analysis) measure(r *Reader, spans []span) {
 			}
 			before = row.Seconds
 		}
-		total := &m.kept
+		total, retried := &m.kept, m.cutoffVolts == 0 && m.dropRetries()
 		switch {
 		case total.charge <= 0, offset && total.charge < majorShare*swing:
 		case total.charge < minorShare*swing && total.last.Seconds-total.start <= pulseSeconds:
@@ -91,12 +91,20 @@ func (a *Analysis) measure(r *Reader, spans []span) {
 			if total.start < total.first.Seconds {
 				leadIns.add(total.first.Line)
 			}
+			if retried {
+				retries.add(total.last.Line)
+			}
+			if m.cutoffVolts > 0 && !m.ended {
+				unfinished.add(total.last.Line)
+			}
 			if total.hasGap() {
 				gaps.add(total.widest.line)
 			}
 		}
 	}
 	leadIns.note(&a.Assumed, "Counted %s from the start of the step, before its first row, at that row's current", "discharge")
+	retries.note(&a.Assumed, "Ended %s where the load first stopped at its cut-off; a lower --cutoff counts the short tries after it too", "discharge")
+	unfinished.note(&a.Assumed, "The voltage stayed above --cutoff to the end of %s", "discharge")
 	gaps.note(&a.Assumed, "The current was taken to run straight across a long gap in %s", "discharge")
 	pulses.note(&a.Assumed, "Left out %s too small to be a discharge", "pulse")
 }

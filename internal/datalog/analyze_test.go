@@ -45,8 +45,9 @@ func TestStepClockAddsTheLeadIn(t *testing.T) {
 	noted(t, a, "from the start of the step")
 }
 
+// BenchmarkAnalyze reads a million rows.
 func BenchmarkAnalyze(b *testing.B) {
-	log := plainHeader + body(dischargeNegative, step{1_000_000, -0.01, 4.1, 3.0})
+	log := plainHeader + body(dischargeNegative, step{10_000_000, -0.01, 4.1, 3.0})
 	path := save(b, log)
 	b.SetBytes(int64(len(log)))
 	b.ReportAllocs()

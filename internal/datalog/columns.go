@@ -17,11 +17,16 @@ const titleNote = "The header is on line %d; the lines above it were skipped."
 // layout says where in a row each value is, and in what unit.
 type layout struct {
 	header
-	at      [quantities]int
-	units   [quantities]unit
-	assumed [quantities]bool // the unit is neither stated nor given
-	extra   []int
-	origin  int
+	at              [quantities]int
+	units           [quantities]unit
+	assumed         [quantities]bool // the unit is neither stated nor given
+	extra           []int
+	origin          int
+	stateAt, stepAt int
+	// unsigned is set once a reading has shown that only the state tells charge from discharge.
+	unsigned bool
+	// The time may start again with each step, and is known to if it is stepTimed.
+	mayRestart, stepTimed bool
 	// width is how many cells a row needs to hold every column that is read.
 	width int
 	// standard is set for Battery Data Format, which fixes the sign.
@@ -57,7 +62,12 @@ func newLayout(src source, s settings) (*layout, error) {
 	for _, name := range s.extra {
 		l.extra = append(l.extra, h.position(name))
 	}
-	l.width = 1 + slices.Max(slices.Concat(l.at[:], l.extra, []int{l.origin}))
+	l.placeState()
+	l.placeSteps()
+	if l.nesting > 0 {
+		l.notef("The rows that sum up a step or a cycle were skipped.")
+	}
+	l.width = 1 + slices.Max(slices.Concat(l.at[:], l.extra, []int{l.origin, l.stateAt, l.stepAt}))
 	return l, nil
 }
 
@@ -80,6 +90,9 @@ func (l *layout) place(q quantity, s settings) error {
 		return fmt.Errorf("the %s could be in any of %s; give the header or the number of the right one with --%[1]s-column", q, l.list(candidates))
 	}
 	at := candidates[0]
+	if q == temperature {
+		at = candidates[max(0, slices.IndexFunc(candidates, l.isConnected))]
+	}
 	if other := slices.Index(l.at[:q], at); other >= 0 {
 		if optional && asked == "" {
 			return nil
@@ -104,7 +117,9 @@ func (l *layout) settleUnit(q quantity, s settings) error {
 	switch {
 	case known:
 		l.units[q] = stated
-		if given.name != "" && given.name != stated.name {
+		if stated.form == stampForm {
+			l.notef("Times count from the first row's date and time.")
+		} else if given.name != "" && given.name != stated.name {
 			l.notef("Column %s states its unit, so --%s-unit was not applied.", column, q)
 		}
 	case given.name != "":

@@ -85,6 +85,7 @@ type rank int
 const (
 	unfit     rank = iota
 	lastPick       // holds the quantity, but seldom the one wanted
+	stamped        // a date and time, which is coarser than a test's own clock
 	byUnit         // an unknown name with the right unit
 	byName         // a known name with no unit
 	usual          // a known name with the right unit
@@ -103,15 +104,15 @@ var standardLabels = [quantities][]string{
 // knownNames match squashed names.
 var knownNames = [quantities]map[rank]*regexp.Regexp{
 	elapsed: {
-		preferred: whole(`(test|total|elapsed|cumulative|prog|run)time|timeelapsed|elapsed`),
-		usual:     whole(`time|t|sec(ond)?s|minutes|hours|millis`),
+		preferred: whole(`(test|total|elapsed|cumulative|prog|program|run)time|timeelapsed|elapsed|test`),
+		usual:     whole(`time|t|sec(ond)?s|minutes|hours|millis|zeit|rel(ative)?time`),
 		lastPick:  whole(`.*(step|unix|epoch|date|stamp|cycle).*`),
 	},
 	voltage: {
-		usual: whole(`(cell|batt?|battery|pack|terminal|measured)?(voltage|volts?|vol|v|u)(cell|batt?|measured)?|ecell|mv`),
+		usual: whole(`(cell|batt?|battery|pack|terminal|measured)?(voltage|volts?|vol|v|u)(cell|batt?|measured)?|ecell|ewe|mv|spannung`),
 	},
 	current: {
-		usual: whole(`(cell|batt?|battery|pack|measured)?(current|curr?|amps?|i)(cell|batt?|measured)?|ma`),
+		usual: whole(`(cell|batt?|battery|pack|measured)?(current|curr?|amps?|i)(cell|batt?|measured)?|ma|strom`),
 	},
 	temperature: {
 		preferred: whole(`(surface|cell|batt?|battery|pack)temp(erature)?\d*|t(emp)?(surface|cell|batt?)`),
@@ -119,7 +120,7 @@ var knownNames = [quantities]map[rank]*regexp.Regexp{
 		lastPick:  whole(`.*(amb|chamber|room|oven).*`),
 	},
 	stepClock: {
-		usual: whole(`steptime`),
+		usual: whole(`steptime|tstep|step|timeinstep`),
 	},
 }
 
@@ -131,8 +132,10 @@ var notMeasurements = []string{"gauge", "set", "setpoint", "target", "limit", "r
 func (l label) rank(q quantity) rank {
 	_, fits := q.unit(l.unit)
 	switch {
-	case !fits && isUnit(l.unit):
+	case !fits && (isUnit(l.unit) || l.name == "step" || l.name == "test"), q == elapsed && l.isChargeOrEnergy():
 		return unfit
+	case fits && l.unit == stampUnit.name:
+		return stamped
 	case slices.ContainsFunc(l.words, func(w string) bool { return slices.Contains(notMeasurements, w) }):
 		return unfit
 	case slices.ContainsFunc(standardLabels[q], l.is):
@@ -147,11 +150,19 @@ func (l label) rank(q quantity) rank {
 			return byName
 		}
 	}
+	if fits && q == elapsed && l.unit == clockUnit.name {
+		return lastPick
+	}
 	if fits && q != stepClock && (q != temperature || l.saysDegrees()) {
 		return byUnit
 	}
 	return unfit
 }
+
+var perHour = whole(`(m|milli)?(a|amp|ampere|w|watt)`)
+
+// isChargeOrEnergy tells "Amp-hr" from a time in hours.
+func (l label) isChargeOrEnergy() bool { return perHour.MatchString(l.name) }
 
 // saysDegrees tells a temperature from coulombs, a C-rate and farads.
 func (l label) saysDegrees() bool { return len(l.unit) > 1 || strings.Contains(l.name, "temp") }

@@ -4,9 +4,14 @@ import "math"
 
 // meter integrates one discharge, leaving out the rests at its two ends.
 type meter struct {
-	restAmps float64
-	running  totals // up to the latest row
-	kept     totals // up to the latest row under load
+	restAmps    float64
+	taperAmps   float64 // below which a current may be dying away
+	cutoffVolts float64 // 0 for none
+	ended       bool    // by cutoffVolts
+	running     totals  // up to the latest row
+	kept        totals  // up to the latest row under load
+	emptied     totals  // up to the first of the latest stops at one voltage
+	stops       int
 }
 
 // totals are trapezoid integrals from the first row under load. Each quantity
@@ -36,7 +41,13 @@ type interval struct {
 
 func (m *meter) add(row Row, leadIn float64) {
 	t := &m.running
-	loaded := row.Amps < -m.restAmps
+	if m.ended {
+		return
+	}
+	loaded := row.Amps < -m.restAmps || t.rows > 0 && m.holds(row)
+	if !loaded && t.rows > 0 && m.kept.last.Line == t.last.Line {
+		m.noteRest()
+	}
 	if t.rows == 0 {
 		if !loaded {
 			return
@@ -51,7 +62,7 @@ func (m *meter) add(row Row, leadIn float64) {
 		t.addCurrent(row)
 	}
 	if loaded {
-		m.kept = *t
+		m.kept, m.ended = *t, m.cutoffVolts > 0 && row.Volts <= m.cutoffVolts
 	}
 }
 

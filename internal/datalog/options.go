@@ -18,6 +18,8 @@ type Options struct {
 	// Decimal is "point" or "comma".
 	Decimal string
 
+	// DateOrder is "day-first" or "month-first".
+	DateOrder string
 	// Sheet names the log among the sheets of a workbook.
 	Sheet string
 
@@ -29,6 +31,9 @@ type Options struct {
 
 	// RestCurrent, such as "2 mA", is the most that Analyze takes for a rest.
 	RestCurrent string
+	// Cutoff, such as "2.8 V", makes Analyze end each discharge at its first
+	// row at or below it. AddFlags leaves it to the command.
+	Cutoff string
 
 	// Extra holds the headers of further numeric columns, for Reader.Extra.
 	// It has no flag.
@@ -44,6 +49,7 @@ type Options struct {
 func (o *Options) AddFlags(flags *pflag.FlagSet) {
 	flags.StringVar(&o.DischargeSign, "discharge-sign", o.DischargeSign, "`sign` of a discharge current in the log: negative or positive (default: judged from the voltage)")
 	flags.StringVar(&o.Decimal, "decimal", o.Decimal, "the log's decimal `mark`: point or comma (default: judged from the numbers)")
+	flags.StringVar(&o.DateOrder, "date-order", o.DateOrder, "`order` of a date such as 01/02/2024: day-first or month-first (default: judged from the dates)")
 	flags.StringVar(&o.Sheet, "sheet", o.Sheet, "`name` of the sheet that holds the log, in a workbook (default: the largest)")
 	for q := range stepClock {
 		column, unit := o.choice(q)
@@ -72,15 +78,17 @@ func (o *Options) choice(q quantity) (column, unit *string) {
 
 // settings are Options, checked and parsed. Zero stands for "not given".
 type settings struct {
-	sign      polarity
-	decimal   byte
-	sheet     string
-	columns   [quantities]string
-	units     [quantities]unit
-	restAmps  float64
-	extra     []string
-	allowLoad bool
-	maxRows   int
+	sign        polarity
+	decimal     byte
+	sheet       string
+	ruledOut    [dateOrders]bool
+	cutoffVolts float64
+	columns     [quantities]string
+	units       [quantities]unit
+	restAmps    float64
+	extra       []string
+	allowLoad   bool
+	maxRows     int
 }
 
 func (o *Options) parse() (settings, error) {
@@ -109,6 +117,24 @@ func (o *Options) parse() (settings, error) {
 		var known bool
 		if s.units[q], known = q.unit(squash(*spelling)); !known && *spelling != "" {
 			return s, fault.Inputf("--%s-unit is %s; give %s", q, quote(*spelling), q.unitNames())
+		}
+	}
+	switch squash(o.DateOrder) {
+	case "":
+	case "dayfirst", "dmy":
+		s.ruledOut[monthFirst] = true
+	case "monthfirst", "mdy":
+		s.ruledOut[dayFirst] = true
+	default:
+		return s, fault.Inputf("--date-order is %s; give day-first or month-first", quote(o.DateOrder))
+	}
+	if o.Cutoff != "" {
+		cutoff, err := units.ParseVoltage(o.Cutoff)
+		if err != nil {
+			return s, fault.Inputf("--cutoff: %w", err)
+		}
+		if s.cutoffVolts = units.Volts(cutoff); cutoff <= 0 {
+			return s, fault.Inputf("--cutoff is %s; give a voltage above zero, such as 2.8V", quote(o.Cutoff))
 		}
 	}
 	if o.RestCurrent != "" {

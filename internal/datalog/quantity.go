@@ -27,19 +27,29 @@ type unit struct {
 	name             string
 	zero, times, per float64
 	spellings        []string // squashed
+	form             form
 }
+
+// form is how a column's cells are written.
+type form int
+
+const (
+	numberForm form = iota
+	clockForm
+	stampForm
+)
 
 func (u unit) convert(x float64) float64 { return (x - u.zero) * u.times / u.per }
 
 func scaled(name string, times, per float64, spellings string) unit {
-	return unit{name, 0, times, per, strings.Fields(spellings)}
+	return unit{name: name, times: times, per: per, spellings: strings.Fields(spellings)}
 }
 
 // Times that are not plain numbers show their form in their cells. No header
 // can spell these two units.
 var (
-	clockUnit = scaled("h:mm:ss", 1, 1, "")
-	stampUnit = scaled("date and time", 1, 1, "")
+	clockUnit = unit{name: "h:mm:ss", times: 1, per: 1, form: clockForm}
+	stampUnit = unit{name: "date and time", times: 1, per: 1, form: stampForm}
 )
 
 var timeUnits = []unit{
@@ -65,8 +75,8 @@ var unitsOf = [quantities][]unit{
 	},
 	temperature: {
 		scaled("C", 1, 1, "c oc celsius centigrade"),
-		{"F", 32, 5, 9, []string{"f", "of", "fahrenheit"}},
-		{"K", 273.15, 1, 1, []string{"k", "kelvin"}},
+		{"F", 32, 5, 9, []string{"f", "of", "fahrenheit"}, numberForm},
+		{"K", 273.15, 1, 1, []string{"k", "kelvin"}, numberForm},
 	},
 }
 

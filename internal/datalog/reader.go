@@ -1,6 +1,7 @@
 package datalog
 
 import (
+	"errors"
 	"io"
 	"slices"
 )
@@ -20,12 +21,15 @@ type Reader struct {
 	settings settings
 	survey   survey
 	rows     *rows
+	memo     *memo // nil unless the rows are kept
 }
 
 // Open reads a log through once, to check it and to settle the sign of its
 // current, and returns a Reader placed before the first row. So a bad log is
 // refused before any of it is acted on. Every error is of kind fault.Input.
-func Open(path string, opts Options) (*Reader, error) {
+func Open(path string, opts Options) (*Reader, error) { return open(path, opts, nil) }
+
+func open(path string, opts Options, keep *memo) (*Reader, error) {
 	s, err := opts.parse()
 	if err != nil {
 		return nil, err
@@ -34,7 +38,7 @@ func Open(path string, opts Options) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	r, err := newReader(sheets, s)
+	r, err := newReader(sheets, s, keep)
 	if err != nil {
 		_ = file.Close() // it was only read
 		return nil, err
@@ -43,22 +47,40 @@ func Open(path string, opts Options) (*Reader, error) {
 	return r, nil
 }
 
-func newReader(sheets []source, s settings) (*Reader, error) {
+func newReader(sheets []source, s settings, keep *memo) (*Reader, error) {
 	src, l, err := pickSheet(sheets, s)
 	if err != nil {
 		return nil, err
 	}
 	r := &Reader{source: src, settings: s}
-	if r.rows, err = newRows(src, l, s); err != nil {
+	if err = r.takeSurvey(l, keep); errors.Is(err, errUnsigned) {
+		l.unsigned = true
+		err = r.takeSurvey(l, keep)
+	}
+	if err != nil {
 		return nil, err
 	}
-	if r.survey, err = takeSurvey(r.rows, s); err != nil {
-		return nil, err
+	if keep != nil && !keep.outgrown {
+		r.memo = keep
 	}
 	return r, r.rewind()
 }
 
+func (r *Reader) takeSurvey(l *layout, keep *memo) (err error) {
+	if keep != nil {
+		*keep = memo{chunks: keep.chunks} // a second survey reuses the room
+	}
+	if r.rows, err = newRows(r.source, l, r.settings); err == nil {
+		r.survey, err = takeSurvey(r.rows, r.settings, keep)
+	}
+	return err
+}
+
 func (r *Reader) rewind() error {
+	if r.memo != nil {
+		r.memo.at, r.rows.row = 0, Row{}
+		return nil
+	}
 	again, err := newRows(r.source, r.rows.layout, r.settings)
 	if err == nil {
 		r.rows = again
@@ -67,7 +89,12 @@ func (r *Reader) rewind() error {
 }
 
 // Next moves to the next row. It returns false at the end or on an error.
-func (r *Reader) Next() bool { return r.rows.next() }
+func (r *Reader) Next() bool {
+	if r.memo != nil {
+		return r.memo.next(r.rows)
+	}
+	return r.rows.next()
+}
 
 // Row returns the current row.
 func (r *Reader) Row() Row {

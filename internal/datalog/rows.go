@@ -12,15 +12,21 @@ import (
 // range", such as 9.9E37, or a column in another unit than it states.
 var largest = [quantities]float64{elapsed: 1e11, voltage: 1500, current: 1e5, temperature: math.Inf(1), stepClock: 1e11}
 
+// Past these, a column that states no unit is as likely to be in mV or mA.
+var largestAssumed = [quantities]float64{elapsed: 1e10, voltage: 100, current: 100, temperature: math.Inf(1)}
+
 // Outside this range a thermometer is unplugged, and reads -127 or -2500.
 const coldestCelsius, hottestCelsius = -100, 500
 
 // rows is one reading of a log, with the current's sign as in the file.
 type rows struct {
 	*layout
-	in      *records
-	numbers numbers
-	tail    tail
+	in       *records
+	numbers  numbers
+	tail     tail
+	calendar calendar
+	timeline timeline
+	states   stateReader
 
 	row         Row
 	stepSeconds float64 // NaN when the log has no step clock
@@ -39,10 +45,11 @@ func newRows(src source, l *layout, s settings) (*rows, error) {
 	}
 	given := s.decimal != 0
 	return &rows{
-		layout:  l,
-		in:      in,
-		numbers: numbers{mark: s.decimal, given: given, proved: given},
-		extras:  make([]float64, len(l.extra)),
+		layout:   l,
+		in:       in,
+		numbers:  numbers{mark: s.decimal, given: given, proved: given},
+		calendar: calendar{ruledOut: s.ruledOut},
+		extras:   make([]float64, len(l.extra)),
 	}, nil
 }
 
@@ -101,6 +108,9 @@ func (r *rows) parse() (values [quantities]float64, err error) {
 		if values[q] = unit.convert(x); math.Abs(values[q]) > largest[q] {
 			return values, r.cellError(at, fmt.Errorf("is too large for a battery's %s in %s; correct the unit in the header, or empty the cell", q, unit.name))
 		}
+		if r.assumed[q] && math.Abs(x) > largestAssumed[q] {
+			return values, r.cellError(at, fmt.Errorf("is too large to be taken for %s unasked; give --%s-unit with %s", unit.name, q, q.unitNames()))
+		}
 	}
 	for i, at := range r.extra {
 		r.extras[i] = math.NaN()
@@ -116,14 +126,19 @@ func (r *rows) parse() (values [quantities]float64, err error) {
 
 func (r *rows) parseCell(cell []byte, q quantity) (float64, error) {
 	unit := &r.units[q]
-	if unit.name == clockUnit.name {
-		if seconds, ok := parseClock(unquote(cell)); ok {
-			return seconds, nil
-		} else if len(unquote(cell)) > 0 {
-			return 0, errNotClock
-		}
+	if unit.form == numberForm {
+		return r.numbers.parse(cell, q == voltage && unit.per == 1)
 	}
-	return r.numbers.parse(cell, q == voltage && unit.per == 1)
+	switch cell = unquote(cell); {
+	case len(cell) == 0:
+		return math.NaN(), nil
+	case unit.form == stampForm:
+		return r.calendar.seconds(cell)
+	}
+	if seconds, ok := parseClock(cell); ok {
+		return seconds, nil
+	}
+	return 0, errNotClock
 }
 
 // overflows tells a row whose numbers were split or shifted from one with a
@@ -159,12 +174,20 @@ func (r *rows) repeatsHeader(cells [][]byte) bool {
 // accept makes values the current row, if their time allows it.
 func (r *rows) accept(values *[quantities]float64) bool {
 	seconds, celsius := values[elapsed], values[temperature]
+	if r.mayRestart {
+		seconds = r.joinUp(seconds, &values[stepClock])
+	}
+	if r.stateAt != absent {
+		values[current] = r.applyState(values[current])
+	}
 	switch {
+	case r.err != nil:
+		return false
 	case math.IsNaN(seconds):
 		r.untimed.add(r.in.line)
 		return false
 	case r.count == 0 || seconds >= r.row.Seconds:
-	case seconds == 0 && !r.isLoad():
+	case values[elapsed] == 0 && !r.isLoad():
 		// Some loggers stamp 0 on the first row of each step. A clock that has
 		// really restarted is caught at the next row.
 		r.zeroTimed.add(r.in.line)
@@ -193,6 +216,8 @@ func (r *rows) accept(values *[quantities]float64) bool {
 func (r *rows) dropped() []string {
 	var notes []string
 	r.zeroTimed.note(&notes, "Dropped %s whose time is 0 in the middle of the log", "row")
+	r.timeline.restarts.note(&notes, "Joined up the time at %s where it starts again", "step")
+	r.timeline.midnights.note(&notes, "The time was taken to be the time of day, and to pass %s", "midnight")
 	r.untimed.note(&notes, "Dropped %s with no time", "row")
 	r.remarks.note(&notes, "Skipped %s holding a comment or the header again", "line")
 	r.unplugged.note(&notes, "Left out %s that no connected thermometer would give", "temperature")

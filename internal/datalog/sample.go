@@ -10,6 +10,9 @@ func timeForm(cell []byte) string {
 	if _, ok := parseClock(unquote(cell)); ok {
 		return clockUnit.name
 	}
+	if _, ok := parseStamp(unquote(cell)); ok {
+		return stampUnit.name
+	}
 	return ""
 }
 
@@ -67,4 +70,13 @@ func (h header) fromInstrument() bool {
 		}
 	}
 	return count >= 2
+}
+
+// isConnected reports whether a thermometer's column starts with a real temperature.
+func (h header) isConnected(column int) bool {
+	if column >= len(h.sample) {
+		return false
+	}
+	x, err := new(numbers).parse([]byte(h.sample[column]), true)
+	return err == nil && x > coldestCelsius && x < hottestCelsius
 }

@@ -7,6 +7,8 @@ import "math"
 const (
 	// restShare of the load is rest. Instruments' offsets lie well below it.
 	restShare = 0.01
+	// taperShare of the load is the end of a hold at constant voltage.
+	taperShare = 0.05
 	// minorShare of the swing is more than braking returns in a drive cycle.
 	minorShare = 0.02
 	// majorShare of the swing is a charge or a discharge, however fast or slow.

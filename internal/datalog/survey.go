@@ -1,6 +1,7 @@
 package datalog
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -49,7 +50,10 @@ func (f *flow) load() float64 {
 	return f.squared / f.gross
 }
 
-func takeSurvey(in *rows, s settings) (survey, error) {
+// errUnsigned asks for another survey, with the sign taken from the states.
+var errUnsigned = errors.New("the current is unsigned")
+
+func takeSurvey(in *rows, s settings, keep *memo) (survey, error) {
 	var (
 		found    survey
 		evidence evidence
@@ -60,6 +64,9 @@ func takeSurvey(in *rows, s settings) (survey, error) {
 			return found, in.errorf("there are more than %d rows, the limit for this use; shorten the file, or export it at a lower rate", s.maxRows)
 		}
 		row := in.row
+		if keep != nil {
+			keep.add(&in.row, in.stepSeconds)
+		}
 		found.hasTemperature = found.hasTemperature || !math.IsNaN(row.Celsius)
 		if math.IsNaN(row.Volts) && !in.isLoad() {
 			found.noVoltage.add(row.Line)
@@ -91,7 +98,30 @@ func takeSurvey(in *rows, s settings) (survey, error) {
 	if in.isLoad() {
 		return found, found.settleLoadSign(s.sign, in.standard, name)
 	}
+	switch sign, unsigned := in.states.verdict(); {
+	case unsigned && !in.unsigned:
+		return found, errUnsigned
+	case unsigned:
+		found.notes = append(found.notes, fmt.Sprintf("The current has no sign, so column %s tells charge from discharge.", quote(in.labels[in.stateAt].text)))
+		return found, found.followStates(evidence.verdict(), dischargeNegative, in)
+	case sign != 0 && s.sign == 0:
+		found.notes = append(found.notes, fmt.Sprintf("Discharge was taken to be %s, as column %s shows.", sign, quote(in.labels[in.stateAt].text)))
+		return found, found.followStates(evidence.verdict(), sign, in)
+	}
 	return found, found.settleSign(evidence.verdict(), s.sign, in.standard, name)
+}
+
+// followStates takes the sign that the column of states gives, unless the voltage speaks against it.
+func (s *survey) followStates(v verdict, sign polarity, in *rows) error {
+	if s.sign = sign; v.sign != -sign && !v.unsigned {
+		return nil
+	}
+	remedy := "give --discharge-sign negative or --discharge-sign positive"
+	if in.unsigned || v.unsigned {
+		remedy = "correct the column, or export a signed current"
+	}
+	return fault.Inputf("%s does not tell charge from discharge: its voltage moves against what column %s says; %s",
+		in.in.source.name, quote(in.labels[in.stateAt].text), remedy)
 }
 
 // settleSign trusts the user first, then the format, then the voltage.
