@@ -18,7 +18,8 @@ import (
 )
 
 func newCalibrate(a *app) *cobra.Command {
-	return group("calibrate", "Calibrate the gauge against a reference", newGain(a), newOffset(a), newTempco(a), newSweep(a))
+	return group("calibrate", "Calibrate the gauge against a reference, or make a cell profile",
+		newGain(a), newOffset(a), newTempco(a), newSweep(a), newCalibrateCell(a))
 }
 
 // calibration opens the bench, and hands a procedure its set-up.
