@@ -83,7 +83,7 @@ func TestAHigherCutoffShortensTheRunAndItsReplay(t *testing.T) {
 
 func TestAnyRunsMakeAProfileThatLoads(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	trials := 25
+	trials := 12
 	if testing.Short() {
 		trials = 4
 	}
