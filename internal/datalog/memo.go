@@ -4,7 +4,7 @@ import "math"
 
 // A memo holds at most memoChunks × chunkRows rows, in 36 MiB.
 const (
-	chunkRows  = 1 << 12
+	chunkRows  = 4080 // at a power of two, a chunk's arrays would compete for the same cache lines
 	memoChunks = 1 << 8
 )
 

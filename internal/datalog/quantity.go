@@ -39,7 +39,12 @@ const (
 	stampForm
 )
 
-func (u unit) convert(x float64) float64 { return (x - u.zero) * u.times / u.per }
+func (u *unit) convert(x float64) float64 {
+	if x = (x - u.zero) * u.times; u.per != 1 {
+		x /= u.per
+	}
+	return x
+}
 
 func scaled(name string, times, per float64, spellings string) unit {
 	return unit{name: name, times: times, per: per, spellings: strings.Fields(spellings)}

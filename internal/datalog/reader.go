@@ -98,11 +98,12 @@ func (r *Reader) Next() bool {
 
 // Row returns the current row.
 func (r *Reader) Row() Row {
-	row := r.rows.row
-	if row.Amps *= float64(r.survey.sign); row.Amps == 0 {
-		row.Amps = 0 // never a negative zero
+	row := &r.rows.row
+	amps := row.Amps * float64(r.survey.sign)
+	if amps == 0 {
+		amps = 0 // never a negative zero
 	}
-	return row
+	return Row{row.Line, row.Seconds, row.Volts, amps, row.Celsius}
 }
 
 // Extra returns the current row's values for Options.Extra, as written: no

@@ -61,8 +61,8 @@ func (r *rows) next() bool {
 		if !r.isLoad() && r.tail.cutShort(r.in, r.width, r.count) {
 			continue
 		}
-		values, err := r.parse()
-		if err != nil {
+		var values [quantities]float64
+		if err := r.parse(&values); err != nil {
 			r.reject(err)
 			continue
 		}
@@ -89,10 +89,10 @@ func (r *rows) cellError(column int, problem error) error {
 }
 
 // parse converts the cells of the current record.
-func (r *rows) parse() (values [quantities]float64, err error) {
+func (r *rows) parse(values *[quantities]float64) (err error) {
 	cells := r.in.cells
 	if len(cells) < r.width || r.overflows(cells) {
-		return values, r.errorf("the row has %s where the header has %d; correct the row or delete it, and check that no number holds the separator",
+		return r.errorf("the row has %s where the header has %d; correct the row or delete it, and check that no number holds the separator",
 			plural(len(cells), "cell"), len(r.labels))
 	}
 	for q := range quantities {
@@ -103,13 +103,13 @@ func (r *rows) parse() (values [quantities]float64, err error) {
 		}
 		x, err := r.parseCell(cells[at], q)
 		if err != nil {
-			return values, r.cellError(at, err)
+			return r.cellError(at, err)
 		}
 		if values[q] = unit.convert(x); math.Abs(values[q]) > largest[q] {
-			return values, r.cellError(at, fmt.Errorf("is too large for a battery's %s in %s; correct the unit in the header, or empty the cell", q, unit.name))
+			return r.cellError(at, fmt.Errorf("is too large for a battery's %s in %s; correct the unit in the header, or empty the cell", q, unit.name))
 		}
 		if r.assumed[q] && math.Abs(x) > largestAssumed[q] {
-			return values, r.cellError(at, fmt.Errorf("is too large to be taken for %s unasked; give --%s-unit with %s", unit.name, q, q.unitNames()))
+			return r.cellError(at, fmt.Errorf("is too large to be taken for %s unasked; give --%s-unit with %s", unit.name, q, q.unitNames()))
 		}
 	}
 	for i, at := range r.extra {
@@ -118,10 +118,10 @@ func (r *rows) parse() (values [quantities]float64, err error) {
 			continue
 		}
 		if r.extras[i], err = r.numbers.parse(cells[at], false); err != nil {
-			return values, r.cellError(at, err)
+			return r.cellError(at, err)
 		}
 	}
-	return values, nil
+	return nil
 }
 
 func (r *rows) parseCell(cell []byte, q quantity) (float64, error) {

@@ -66,7 +66,7 @@ type openSpan struct {
 }
 
 func (s *openSpan) add(from, to Row, swing float64) {
-	s.all.add(from, to)
+	s.all.add(&from, &to)
 	switch {
 	case s.returned() == 0:
 		s.charging = 0
@@ -77,7 +77,7 @@ func (s *openSpan) add(from, to Row, swing float64) {
 		s.lastLine = to.Line
 	}
 	from.Amps, to.Amps = min(from.Amps, 0), min(to.Amps, 0)
-	s.drawn.add(from, to)
+	s.drawn.add(&from, &to)
 }
 
 // returned is the charge put back since the emptiest moment.

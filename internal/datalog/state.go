@@ -103,7 +103,7 @@ func (r *rows) applyState(amps float64) float64 {
 }
 
 // verdict gives the sign that the states show, or 0 if they show none.
-// unsigned is set when charge and discharge have the same.
+// unsigned is set when charge and discharge have the same, or may have.
 func (s *stateReader) verdict() (sign polarity, unsigned bool) {
 	const clearly = 3 // times as much as the other sign, which a drive cycle's braking has
 	var signs []polarity
@@ -115,7 +115,10 @@ func (s *stateReader) verdict() (sign polarity, unsigned bool) {
 		}
 	}
 	if signs = slices.Compact(signs); len(signs) == 1 {
-		return signs[0], false
+		// A state that is not known, with the same positive current as a discharge, could be a charge.
+		const strayShare = 0.01
+		unknown := s.amps[unknownState]
+		return signs[0], signs[0] == dischargePositive && s.amps[charging][0] == 0 && unknown[0] == 0 && unknown[1] > strayShare*s.amps[discharging][1]
 	}
 	return 0, len(signs) == 2
 }

@@ -30,10 +30,14 @@ type flow struct {
 	gross, squared       float64 // the integrals of |I| and I²
 }
 
-func (f *flow) add(from, to Row) {
+func (f *flow) add(from, to *Row) {
 	seconds := to.Seconds - from.Seconds
 	f.net += (from.Amps + to.Amps) / 2 * seconds
-	f.lowest, f.highest = min(f.lowest, f.net), max(f.highest, f.net)
+	if f.net < f.lowest {
+		f.lowest = f.net
+	} else if f.net > f.highest {
+		f.highest = f.net
+	}
 	f.gross += (math.Abs(from.Amps) + math.Abs(to.Amps)) / 2 * seconds
 	f.squared += (from.Amps*from.Amps + to.Amps*to.Amps) / 2 * seconds
 }
@@ -63,9 +67,9 @@ func takeSurvey(in *rows, s settings, keep *memo) (survey, error) {
 		if s.maxRows > 0 && in.count > s.maxRows {
 			return found, in.errorf("there are more than %d rows, the limit for this use; shorten the file, or export it at a lower rate", s.maxRows)
 		}
-		row := in.row
+		row := &in.row
 		if keep != nil {
-			keep.add(&in.row, in.stepSeconds)
+			keep.add(row, in.stepSeconds)
 		}
 		found.hasTemperature = found.hasTemperature || !math.IsNaN(row.Celsius)
 		if math.IsNaN(row.Volts) && !in.isLoad() {
@@ -75,12 +79,12 @@ func takeSurvey(in *rows, s settings, keep *memo) (survey, error) {
 			found.noCurrent.add(row.Line)
 			continue
 		}
-		evidence.add(row)
+		evidence.add(*row)
 		found.leastAmps, found.mostAmps = min(found.leastAmps, row.Amps), max(found.mostAmps, row.Amps)
 		if last.Line > 0 {
-			found.flow.add(last, row)
+			found.flow.add(&last, row)
 		}
-		last = row
+		last = *row
 	}
 	name := in.in.source.name
 	switch n := in.numbers; {
