@@ -28,7 +28,7 @@ const (
 // text, so that they are unpacked once and then read like any other file.
 type spool struct{ *os.File }
 
-func (s spool) Close() error { return errors.Join(s.File.Close(), os.Remove(s.Name())) }
+func (out spool) Close() error { return errors.Join(out.File.Close(), os.Remove(out.Name())) }
 
 func (s source) isWorkbook() bool {
 	var magic [4]byte
