@@ -26,8 +26,9 @@ const (
 	maxFileBytes  = 1 << 30 // also once unpacked
 	maxLineBytes  = 64 << 10
 	maxColumns    = 1000
-	maxTitleLines = 500 // above the header
-	maxFootLines  = 20  // below the last row
+	maxTitleLines = 500    // above the header
+	maxTitleCells = 16_000 // in those lines, as each is tried as a header
+	maxFootLines  = 20     // below the last row
 )
 
 // sniffBytes is how much of a file's start decides its encoding.

@@ -60,7 +60,8 @@ func findHeader(src source, s settings, needs []quantity) (header, error) {
 // since a title may mention time, current and voltage too.
 func searchHeader(in *records, s settings, needs []quantity) header {
 	var best, previous header
-	for first := true; in.next() && in.line <= maxTitleLines+2; first = false {
+	for first, cells := true, 0; in.next() && in.line <= maxTitleLines+2 && cells < maxTitleCells; first = false {
+		cells += len(in.cells)
 		if best.isSummary(in.cells) {
 			continue
 		}

@@ -2,7 +2,7 @@ package datalog
 
 import "math"
 
-// A memo holds at most memoChunks × chunkRows rows, in 36 MiB.
+// A memo holds at most memoChunks × chunkRows rows, in 32 MiB.
 const (
 	chunkRows  = 4080 // at a power of two, a chunk's arrays would compete for the same cache lines
 	memoChunks = 1 << 8
@@ -17,15 +17,31 @@ type memo struct {
 }
 
 type chunk struct {
-	seconds, volts, amps [chunkRows]float64
-	stepSeconds          [chunkRows]float32
-	line, microCelsius   [chunkRows]int32
+	seconds, amps  [chunkRows]float64
+	stepSeconds    [chunkRows]float32
+	line           [chunkRows]int32
+	volts, celsius [chunkRows]millionths
 }
 
-const (
-	micro         = 1e6
-	noTemperature = math.MinInt32
-)
+// millionths holds a voltage or a temperature, which stay under 2000, in half
+// the room of a float64.
+type millionths int32
+
+const noValue millionths = math.MinInt32
+
+func toMillionths(x float64) millionths {
+	if math.IsNaN(x) {
+		return noValue
+	}
+	return millionths(math.RoundToEven(x * 1e6))
+}
+
+func (m millionths) value() float64 {
+	if m == noValue {
+		return math.NaN()
+	}
+	return float64(m) / 1e6
+}
 
 func (m *memo) add(row *Row, stepSeconds float64) {
 	i := m.rows % chunkRows
@@ -37,11 +53,8 @@ func (m *memo) add(row *Row, stepSeconds float64) {
 		m.chunks = append(m.chunks, new(chunk))
 	}
 	c := m.chunks[m.rows/chunkRows]
-	c.seconds[i], c.volts[i], c.amps[i] = row.Seconds, row.Volts, row.Amps
-	c.stepSeconds[i], c.line[i], c.microCelsius[i] = float32(stepSeconds), int32(row.Line), noTemperature
-	if !math.IsNaN(row.Celsius) {
-		c.microCelsius[i] = int32(math.RoundToEven(row.Celsius * micro))
-	}
+	c.line[i], c.seconds[i], c.stepSeconds[i] = int32(row.Line), row.Seconds, float32(stepSeconds)
+	c.volts[i], c.amps[i], c.celsius[i] = toMillionths(row.Volts), row.Amps, toMillionths(row.Celsius)
 	m.rows++
 }
 
@@ -52,11 +65,8 @@ func (m *memo) next(into *rows) bool {
 	}
 	c, i := m.chunks[m.at/chunkRows], m.at%chunkRows
 	row := &into.row
-	row.Line, row.Seconds, row.Volts, row.Amps, row.Celsius = int(c.line[i]), c.seconds[i], c.volts[i], c.amps[i], math.NaN()
-	if c.microCelsius[i] != noTemperature {
-		row.Celsius = float64(c.microCelsius[i]) / micro
-	}
-	into.stepSeconds = float64(c.stepSeconds[i])
+	row.Line, row.Seconds, into.stepSeconds = int(c.line[i]), c.seconds[i], float64(c.stepSeconds[i])
+	row.Volts, row.Amps, row.Celsius = c.volts[i].value(), c.amps[i], c.celsius[i].value()
 	m.at++
 	return true
 }

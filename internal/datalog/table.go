@@ -164,7 +164,7 @@ func searchTableHead(in *records) tableHead {
 		lines []TableRow
 		head  tableHead
 	)
-	for in.next() && in.line <= maxTitleLines {
+	for seen := 0; in.next() && in.line <= maxTitleLines && seen < maxTitleCells; seen += len(in.cells) {
 		if cells := filledCells(in.cells); !head.isComment(cells) {
 			lines = append(lines, TableRow{in.line, cells})
 		}
