@@ -18,12 +18,7 @@ func newCheck(a *app) *cobra.Command {
 		Short: "Find the mistakes in a file that you wrote",
 		Args:  between(1, 1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			var kind string
-			var warnings []string
-			err := a.withCell(func(cell *profiles.Cell) (err error) {
-				kind, warnings, err = profiles.Check(args[0], cell)
-				return err
-			})
+			kind, warnings, err := a.checkFile(args[0])
 			if err != nil {
 				return err
 			}

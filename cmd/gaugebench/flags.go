@@ -2,8 +2,11 @@ package main
 
 import (
 	"errors"
+	"math"
 
 	"github.com/spf13/cobra"
+
+	"github.com/gaugebench/gaugebench/internal/units"
 )
 
 // quantity is a flag that carries its unit, such as --current 30mA.
@@ -55,3 +58,20 @@ func positive[T ~int64 | ~float64](parse func(string) (T, error)) func(string) (
 		return v, err
 	}
 }
+
+// converted makes a parser give the plain number that arithmetic needs.
+func converted[T any](parse func(string) (T, error), convert func(T) float64) func(string) (float64, error) {
+	return func(s string) (float64, error) {
+		v, err := parse(s)
+		return convert(v), err
+	}
+}
+
+// temperatureFlag adds --temperature, which is NaN until it is given.
+func temperatureFlag(cmd *cobra.Command, celsius *float64, usage string) {
+	*celsius = math.NaN()
+	quantityFlag(cmd, celsius, converted(units.ParseTemperature, units.Celsius), "temperature", "", usage)
+}
+
+// mostLogs is how many logs one command takes.
+const mostLogs = 1000

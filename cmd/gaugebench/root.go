@@ -13,7 +13,7 @@ import (
 func newRoot(a *app) *cobra.Command {
 	root := group("gaugebench", "Program, calibrate and test battery packs with DS2780 fuel gauges",
 		newDemo(a), newScan(a), newRead(a), newMonitor(a), newSelfTest(a), newEEPROM(a), newGauge(a), newDS2436(a), newCalibrate(a),
-		newRun(a), newScript(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newSim(a))
+		newRun(a), newScript(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newModel(a), newSim(a))
 	root.Long = root.Short + `.
 
 Start with "gaugebench demo", which needs no hardware.

@@ -18,6 +18,8 @@ const MaxRows = 2_000_000
 // the end, or the period. A profile of one row is a steady current with no end.
 type Profile struct {
 	Seconds, Amps []float64
+	// Celsius is a log's first temperature, if it has one.
+	Celsius *float64
 	// Assumed says what Read assumed or dropped, a sentence each, safe to print.
 	Assumed []string
 }
@@ -35,14 +37,19 @@ func Read(path string, o datalog.Options) (Profile, error) {
 
 	p := Profile{Assumed: log.Assumed()}
 	var start float64
+	var measured bool
 	for log.Next() {
 		row := log.Row()
+		if p.Celsius == nil && !math.IsNaN(row.Celsius) {
+			p.Celsius = new(row.Celsius)
+		}
 		if math.IsNaN(row.Amps) {
 			continue
 		}
 		if p.Seconds == nil {
 			start = row.Seconds
 		}
+		measured = measured || !math.IsNaN(row.Volts)
 		p.add(row.Seconds-start, 0-row.Amps) // unlike -x, never a negative zero
 	}
 	if err := log.Err(); err != nil {
@@ -50,6 +57,10 @@ func Read(path string, o datalog.Options) (Profile, error) {
 	}
 	if p.Seconds == nil {
 		return Profile{}, fault.Inputf("%s has no row with a current; fill in that column, or name another with --current-column", path)
+	}
+	// A log's last row is a reading, often of the very peak that ended it, so it gets a moment too.
+	if last := len(p.Seconds) - 1; measured && last > 0 && p.Amps[last] > 0 {
+		p.add(p.Seconds[last]+min(1, p.Seconds[last]-p.Seconds[last-1]), p.Amps[last])
 	}
 	if start != 0 {
 		p.Assumed = append(p.Assumed, fmt.Sprintf("Time counts from the first row, at %s s.", number(start)))
@@ -76,3 +87,16 @@ func (p Profile) CSV() []byte {
 
 // number keeps 15 digits, which leaves out the noise of binary fractions.
 func number(x float64) string { return strconv.FormatFloat(x, 'g', 15, 64) }
+
+// MeanAmps is the mean current over the profile, or its only one.
+func (p Profile) MeanAmps() float64 {
+	last := len(p.Seconds) - 1
+	if last == 0 {
+		return p.Amps[0]
+	}
+	var charge float64
+	for i := range last {
+		charge += p.Amps[i] * (p.Seconds[i+1] - p.Seconds[i])
+	}
+	return charge / p.Seconds[last]
+}

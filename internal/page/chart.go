@@ -170,3 +170,12 @@ func inlineSVG(width, height vg.Length, paint func(draw.Canvas)) (template.HTML,
 	_, content, _ := strings.Cut(element, ">")
 	return template.HTML(fmt.Sprintf(`<svg viewBox="0 0 %g %g">%s`, width.Points(), height.Points(), content)), nil
 }
+
+// WithData leaves out the charts that have nothing to draw.
+func (charts Charts) WithData() Charts {
+	return slices.DeleteFunc(charts, func(c Chart) bool {
+		return !slices.ContainsFunc(c.Series, func(s Series) bool {
+			return slices.ContainsFunc(s.Points, func(p Point) bool { return !math.IsNaN(p.Y) })
+		})
+	})
+}

@@ -1,0 +1,71 @@
+package battery
+
+import "math"
+
+// series is the infinite sum that diffusion adds to the charge drawn:
+//
+//	2 Σ ∫ I(τ) e^(gτ) e^(−λm²(t−τ)) dτ
+//
+// Each term is one number that needs no history. The first ones are exact, later
+// ones are gathered into groups, and the tail beyond them follows the current at once.
+type series struct {
+	rate, growth float64 // λ and g, per minute
+
+	terms          [modeCount]float64
+	scale          float64 // e^(gt)
+	drawn, pending float64 // the integral of the current, and the sum
+}
+
+const (
+	exactModes = 24
+	modeCount  = exactModes + 32
+)
+
+// modes has the m² of each term, and how many values of m it stands for.
+var modes, tailWeight = func() (modes [modeCount]struct{ square, count float64 }, tail float64) {
+	const widening = 1.2
+	from := exactModes + 0.5
+	for i := range modes {
+		if i < exactModes {
+			modes[i].square, modes[i].count = float64((i+1)*(i+1)), 1
+			continue
+		}
+		to := from * widening
+		modes[i].square, modes[i].count, from = from*to, to-from, to
+	}
+	return modes, 1 / from
+}()
+
+func newSeries(rate, growth float64) series { return series{rate: rate, growth: growth, scale: 1} }
+
+func (s *series) draw(milliamps, minutes float64) {
+	const forgotten = 36 // e^-36 is lost in rounding
+	if minutes <= 0 {
+		return
+	}
+	grown, integral := 1.0, minutes
+	if s.growth != 0 {
+		more := math.Expm1(s.growth * minutes)
+		grown, integral = 1+more, more/s.growth
+	}
+	s.drawn += milliamps * s.scale * integral
+	before := milliamps * s.scale
+	s.scale *= grown
+	if math.IsInf(s.rate, 1) {
+		return
+	}
+	after := before * grown
+	sum := after * tailWeight / s.rate
+	for i := range modes {
+		rate, left := s.rate*modes[i].square, 0.0
+		if rate*minutes < forgotten {
+			left = math.Exp(-rate * minutes)
+		}
+		s.terms[i] = s.terms[i]*left + (after-before*left)/(rate+s.growth)
+		sum += modes[i].count * s.terms[i]
+	}
+	s.pending = 2 * sum
+}
+
+// total is in mA·min.
+func (s *series) total() float64 { return s.drawn + s.pending }

@@ -1,0 +1,16 @@
+package units
+
+import (
+	"strings"
+	"unicode"
+)
+
+// SplitHeading parts a column's heading, such as "current_ma" or "Load current (mA)",
+// into its words in lower case and its last word as written, which may be a unit.
+func SplitHeading(heading string) (words []string, unit string) {
+	written := strings.FieldsFunc(heading, func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) })
+	for _, word := range written {
+		words, unit = append(words, strings.ToLower(word)), word
+	}
+	return words, unit
+}
