@@ -81,6 +81,13 @@ func TestAHigherCutoffShortensTheRunAndItsReplay(t *testing.T) {
 	}
 }
 
+func TestActiveLoadIsReadableAndKeepsItsCapacity(t *testing.T) {
+	r := mustFit(t, Options{}, madeUp{25, 1, 1000, 0, 1}, madeUp{25, 5, 500, 0, 1}, madeUp{25, 30, 400, 0, 1})
+	if p := r.Points[4]; math.Abs(p.Full.MAh-p.ActiveEmpty.MAh-500) > 1 {
+		t.Errorf("want 500 mAh between full and active empty:\n%s", r.Text())
+	}
+}
+
 func TestAnyRunsMakeAProfileThatLoads(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	trials := 12

@@ -1,14 +1,19 @@
 package cellfit
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
+	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
-const segmentDegrees = 10
+const (
+	segmentDegrees = 10
+	mostEmpty40    = 0.248 // of Full at 40 °C
+)
 
 // sample is a curve's level at a temperature that the logs cover.
 type sample struct {
@@ -55,11 +60,15 @@ func (r *Result) byChamber() (chambers [][][]*Run) {
 }
 
 // chooseLoads takes the heaviest and the lightest of the loads that were run at
-// the most temperatures.
+// the most temperatures, and that the gauge can read.
 func (r *Result) chooseLoads() error {
 	var most int
+	readable := units.Amps(ds2780.FullScale(cmp.Or(r.options.SenseResistor, units.FromOhms(smallestOhms))))
 	for _, runs := range grouped(r.sound(), (*Run).amps, sameLoad) {
 		amps := mean(runs, (*Run).amps)
+		if most > 0 && amps > readable {
+			break
+		}
 		covered := len(grouped(runs, func(run *Run) float64 { return run.startCelsius }, sameTemperature))
 		if covered > most {
 			most, r.lightAmps = covered, amps
@@ -180,12 +189,15 @@ func (r *Result) fitCurves() {
 	if len(r.samples[1]) == 1 {
 		r.warnf("the curves are flat, since the runs cover only %.0f °C; the gauge will promise too much where it is colder", r.samples[1][0].celsius)
 	}
-	// The gauge counts from standby empty at 40 °C.
+	// The gauge counts from standby empty at 40 °C. If active empty lies too far
+	// above that, the standby reserve gives way, since RARC matters more.
+	top, _ := full.at(40)
 	standby, _ := r.samples[2].at(40)
 	active, _ := r.samples[1].at(40)
+	zero := max(min(standby, active), (active-mostEmpty40*top)/(1-mostEmpty40))
 	for c, s := range r.samples {
 		for i := range s {
-			s[i].mah -= min(standby, active)
+			s[i].mah -= zero
 		}
 		for p := range r.Points {
 			r.Points[p].Celsius = float64(p * segmentDegrees)
@@ -201,7 +213,7 @@ var curveNames = [3]string{"Full", "Active Empty", "Standby Empty"}
 // confine moves each level to the nearest that the chip can hold. The limits,
 // as shares of Full at 40 °C, leave room for rounding.
 func (r *Result) confine() {
-	const mostEmpty40, mostStep, leastFull, mostEmpty, noticeable = 0.248, 0.155, 0.505, 0.495, 0.005
+	const mostStep, leastFull, mostEmpty, noticeable = 0.155, 0.505, 0.495, 0.005
 	hottest := len(r.Points) - 1
 	full40 := r.Points[hottest].Full.MAh
 	for p := hottest; p >= 0; p-- {

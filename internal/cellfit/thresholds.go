@@ -17,6 +17,9 @@ const (
 	mostMilliVoltHrs = 409.6
 )
 
+// smallestOhms is the last stock resistor that RSNSP holds.
+const smallestOhms = 0.004
+
 func (r *Result) setting(name, value string, given bool, source Source, reason string) {
 	if given {
 		source, reason = Given, ""
@@ -73,7 +76,7 @@ func (r *Result) chooseResistor(m *ds2780.Model) {
 		}
 	}
 	fullScale := func() float64 { return units.Amps(ds2780.FullScale(m.SenseResistor)) }
-	for _, ohms := range []float64{1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.025, 0.02, 0.01, 0.005, 0.004} {
+	for _, ohms := range []float64{1, 0.5, 0.25, 0.2, 0.1, 0.05, 0.025, 0.02, 0.01, 0.005, smallestOhms} {
 		m.SenseResistor = units.FromOhms(ohms)
 		if headroom*peak <= fullScale() && headroom*r.Points[len(r.Points)-1].Full.MAh*ohms <= mostMilliVoltHrs {
 			break
