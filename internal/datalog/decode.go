@@ -28,6 +28,7 @@ const (
 	maxColumns    = 1000
 	maxTitleLines = 500    // above the header
 	maxTitleCells = 16_000 // in those lines, as each is tried as a header
+	maxLabelBytes = 200    // longer text is a title
 	maxFootLines  = 20     // below the last row
 )
 

@@ -22,6 +22,9 @@ var symbols = strings.NewReplacer("°", " deg", "μ", "u")
 // wordsOf gives the words of s in lower case, without punctuation. Characters
 // lost in decoding stay, so that "?A" does not pass for "A".
 func wordsOf(s string) []string {
+	if len(s) > maxLabelBytes {
+		return nil
+	}
 	return strings.FieldsFunc(symbols.Replace(strings.ToLower(norm.NFKC.String(s))), func(r rune) bool {
 		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '?' && r != unicode.ReplacementChar
 	})
@@ -39,6 +42,9 @@ var (
 // like. below is the column's cell in a row of units, if there is one.
 func parseLabel(text, below string) label {
 	l := label{text: text}
+	if len(text) > maxLabelBytes {
+		return l
+	}
 	plain := norm.NFKC.String(text)
 	if parts := bracketedUnit.FindStringSubmatch(plain); parts != nil {
 		l.words, l.unit = wordsOf(parts[1]+" "+parts[3]), squash(parts[2])
