@@ -16,10 +16,12 @@ func newRoot(a *app) *cobra.Command {
 		newRun(a), newScript(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newModel(a), newSim(a))
 	root.Long = root.Short + `.
 
-Start with "gaugebench demo", which needs no hardware.
+With no command it opens the full-screen UI. With no hardware, start with
+"gaugebench demo" or "gaugebench --station sim".
 
 Exit status: 0 done or passed; 1 the pack failed or differs; 2 bad usage or input;
 3 bus or instrument fault; 4 safety stop; 130 interrupted.`
+	openUI(a, root)
 	root.Version = version.String()
 	root.SilenceUsage, root.SilenceErrors = true, true
 	root.SetOut(a.stdout)

@@ -13,6 +13,7 @@ import (
 
 	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/safefile"
+	"github.com/gaugebench/gaugebench/profiles"
 )
 
 const markerFormat = 1
@@ -38,17 +39,35 @@ type output struct {
 
 func markersIn(dataDir string) string { return filepath.Join(dataDir, "running") }
 
-// mark notes that the outputs are in use, until the station is closed.
-func (s *Station) mark(req Request, outputs instruments.Station) error {
-	if req.ReadOnly || req.Roles&(Load|Source) == 0 {
-		return nil
-	}
+func newMarker(outputs instruments.Station) *marker {
 	m := &marker{Format: markerFormat, Started: time.Now(), Outputs: []output{}}
 	for role, c := range map[string]*instruments.Config{"load": outputs.Load, "source": outputs.Source} {
 		if c != nil {
 			m.Outputs = append(m.Outputs, output{role, c.Driver, c.Address, c.Baud, c.Channel})
 		}
 	}
+	return m
+}
+
+// SwitchOff reaches a station's load and source one by one, without the bus,
+// and switches them off. The virtual rig's exist only while it is open.
+func SwitchOff(ctx context.Context, req Request) error {
+	if req.Station == "" || IsSim(req.Station) {
+		return nil
+	}
+	file, err := profiles.LoadStation(req.Station)
+	if err != nil {
+		return err
+	}
+	return newMarker(file.Instruments).switchOff(ctx, req)
+}
+
+// mark notes that the outputs are in use, until the station is closed.
+func (s *Station) mark(req Request, outputs instruments.Station) error {
+	if req.ReadOnly || req.Roles&(Load|Source) == 0 {
+		return nil
+	}
+	m := newMarker(outputs)
 	lockPath, err := safefile.ClaimFile(filepath.Join(markersIn(req.DataDir), fmt.Sprint(os.Getpid())), ".lock")
 	if err != nil {
 		return err

@@ -1,0 +1,3 @@
+package tui
+
+func newCalibration(*session) screen { return blank("Calibrate") }

@@ -1,0 +1,3 @@
+package tui
+
+func newCellScreen(*session) screen { return blank("Cell") }

@@ -1,0 +1,3 @@
+package tui
+
+func newHistory(*session) screen { return blank("History") }

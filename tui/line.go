@@ -1,0 +1,3 @@
+package tui
+
+func newLine(*session) screen { return blank("Line") }

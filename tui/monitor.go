@@ -1,0 +1,3 @@
+package tui
+
+func newMonitor(*session) screen { return blank("Monitor") }

@@ -1,0 +1,3 @@
+package tui
+
+func newSetup(*session) screen { return blank("Station") }

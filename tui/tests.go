@@ -1,0 +1,3 @@
+package tui
+
+func newTests(*session) screen { return blank("Tests") }
