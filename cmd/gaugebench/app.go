@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
+	"os"
 
 	periph "periph.io/x/conn/v3/onewire"
 
@@ -19,11 +21,12 @@ import (
 type app struct {
 	console
 	bus, rom, station, cell, data, tracePath string
+	records                                  string // the server's URL, which may hold a password
 	dryRun                                   bool
 	speed                                    float64
 
 	ctx     context.Context
-	command []string       // as typed
+	command []string       // as typed, less any password
 	address periph.Address // --rom, or zero
 	trace   *traceFile
 }
@@ -43,6 +46,7 @@ func (a *app) begin() (err error) {
 			return err
 		}
 	}
+	a.records = cmp.Or(a.records, os.Getenv("GAUGEBENCH_RECORDS"))
 	if a.tracePath != "" {
 		a.trace, err = createTrace(a.tracePath, a.command)
 	}

@@ -8,6 +8,8 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+
+	"github.com/gaugebench/gaugebench/internal/records"
 )
 
 func main() {
@@ -21,7 +23,10 @@ func main() {
 // execute runs one command line and returns its exit status.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
 	a := newApp(stdin, stdout, stderr)
-	a.ctx, a.command = ctx, args
+	a.ctx = ctx
+	for _, word := range args {
+		a.command = append(a.command, records.Redact(word))
+	}
 	defer a.closeTrace()
 	root := newRoot(a)
 	root.SetArgs(args)

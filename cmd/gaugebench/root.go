@@ -34,6 +34,7 @@ Exit status: 0 done or passed; 1 the pack failed or differs; 2 bad usage or inpu
 	f.StringVar(&a.station, "station", "", "a station `file`, or sim")
 	f.StringVar(&a.cell, "cell", "", "a cell profile's path, or a built-in name")
 	f.StringVar(&a.data, "data", "", "the `folder` for runs, backups and records (default: the user's data folder)")
+	f.StringVar(&a.records, "records", "", "the `URL` of a PostgreSQL server that stations share (default: $GAUGEBENCH_RECORDS, else only the data folder)")
 	f.BoolVar(&a.json, "json", false, "print JSON, and nothing else, on standard output")
 	f.BoolVar(&a.plain, "plain", false, "print lines instead of a full screen")
 	f.BoolVarP(&a.yes, "yes", "y", false, "do not ask for confirmation")
