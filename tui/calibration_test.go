@@ -81,6 +81,26 @@ func TestCalibrationStoppedWithAResistorAsksToDisconnectIt(t *testing.T) {
 	d.sees("DISCONNECT THE LOAD").press("enter").sees("STOPPED")
 }
 
+func TestCalibrationKeepsAskingToDisconnectAfterAllOff(t *testing.T) {
+	d := calDrive(t, calGain, 0).press("left", "s").sees("Connect a load").press("f12").sees("DISCONNECT THE LOAD")
+	d.press("f12").sees("Switching everything off", "DISCONNECT THE LOAD").press("enter").sees("Everything is off", "STOPPED")
+}
+
+func TestCalibrationQuitWithAResistorConnectedSaysSo(t *testing.T) {
+	c := &calibration{session: testSession(t, Config{Station: "sim"})}
+	c.prepare(calGain, nil)
+	c.begin()
+	for c.question == nil {
+		<-c.posts.filled
+		for _, f := range c.posts.take() {
+			f()
+		}
+	}
+	if err := c.close(); fault.KindOf(err) != fault.Safety {
+		t.Errorf("it closed with %v", err)
+	}
+}
+
 func TestCalibrationStops(t *testing.T) {
 	calDrive(t, calGain, 1).press("s").sees("Measuring at no current").press("x").sees("STOPPED")
 }

@@ -76,20 +76,23 @@ func (s *session) askToWrite(ctx context.Context, difference string) error {
 func (s *session) await(ctx context.Context, q *question, refusal error) (string, error) {
 	answers := make(chan string, 1)
 	q.answered = func(answer string, agreed bool) {
-		if s.question = nil; agreed {
+		if s.question, s.awaited = nil, nil; agreed {
 			answers <- answer
 		}
 		close(answers)
 	}
-	s.post(func() { s.question = q })
+	s.post(func() { s.question, s.awaited = q, q })
 	select {
 	case answer, agreed := <-answers:
 		if !agreed {
 			return "", refusal
 		}
 		return answer, nil
+	case <-s.left:
+		return "", context.Canceled
 	case <-ctx.Done():
 		s.post(func() {
+			s.awaited = nil
 			if s.question == q {
 				s.question = nil
 			}

@@ -30,6 +30,8 @@ type session struct {
 	busy  *job // the one under way, unless it is in the background
 
 	question *question
+	awaited  *question     // the one that a job waits on
+	left     chan struct{} // closed when nobody is there to answer any more
 	notice   notice
 	unsafe   error   // the last job ended with an output that may be on
 	next     *string // the title of a screen to change to
@@ -53,7 +55,7 @@ type job struct {
 }
 
 func newSession(ctx context.Context, config Config) (*session, error) {
-	s := &session{Config: config, ctx: ctx, posts: newMailbox[func()]()}
+	s := &session{Config: config, ctx: ctx, posts: newMailbox[func()](), left: make(chan struct{})}
 	if s.DataDir == "" {
 		return nil, fault.Inputf("the UI needs a data folder")
 	}
@@ -61,7 +63,7 @@ func newSession(ctx context.Context, config Config) (*session, error) {
 		s.Station = s.savedStation()
 	}
 	var err error
-	if s.simulated = station.IsSim(s.Station) || station.IsSim(s.Bus); s.Cell != "" {
+	if s.simulated = s.onRig(); s.Cell != "" {
 		s.cell, err = profiles.LoadCell(s.Cell)
 	} else if s.simulated {
 		s.cell, err = station.RigCell(s.DataDir)
@@ -70,6 +72,7 @@ func newSession(ctx context.Context, config Config) (*session, error) {
 }
 
 func (s *session) savedStation() string { return filepath.Join(s.DataDir, "station.toml") }
+func (s *session) onRig() bool          { return station.IsSim(s.Station) || station.IsSim(s.Bus) }
 func (s *session) hasBench() bool       { return s.Station != "" || s.Bus != "" }
 
 // post has f called on the UI's goroutine, in order. It never blocks.
@@ -136,7 +139,8 @@ func (s *session) stop() { s.desk.Stop() }
 
 // switchOff stops whatever runs, and then has every output confirm that it is off.
 func (s *session) switchOff() {
-	s.question, s.busy = nil, nil
+	// A job's question goes when the job is stopped, unless it asks to disconnect a manual load.
+	s.question, s.busy = s.awaited, nil
 	s.say("Switching everything off...")
 	req := s.request()
 	s.start(job{
@@ -154,6 +158,7 @@ func (s *session) switchOff() {
 // close waits for the job under way. It returns any safety stop that the user may not have seen.
 func (s *session) close() error {
 	s.unsafe = nil
+	close(s.left)
 	<-s.desk.Stop()
 	for _, f := range s.posts.take() {
 		f()
