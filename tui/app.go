@@ -19,6 +19,8 @@ type Config struct {
 	Cell    string
 	ROM     periph.Address // zero takes the only gauge
 	DataDir string
+	// RecordsURL names a shared database of packs. Empty is the one in DataDir.
+	RecordsURL string
 	// Speed holds the virtual rig to so many times real time. Zero suits each job.
 	Speed float64
 	// Trace gets a record of all traffic. It may be nil.

@@ -157,7 +157,7 @@ func (m *setupScreen) adopt(name string) {
 	if m.busy != nil {
 		return // F12 must still reach the bench that the job is on
 	}
-	wasRig := station.IsSim(m.Station) || station.IsSim(m.Bus)
+	wasRig := m.onRig()
 	m.Station, m.Bus = name, ""
 	m.simulated = station.IsSim(name) || slices.ContainsFunc(m.attempts, func(a station.Attempt) bool {
 		return strings.Contains(a.Detail, "simulated chips")

@@ -44,7 +44,12 @@ func setupServedRig(t *testing.T) *rig.Served {
 	}()
 	select {
 	case served := <-ready:
-		t.Cleanup(func() { cancel(); <-ended })
+		t.Cleanup(func() {
+			cancel()
+			if err := <-ended; err != nil {
+				t.Error(err)
+			}
+		})
 		return served
 	case err := <-ended:
 		cancel()

@@ -22,7 +22,8 @@ func openUI(a *app, root *cobra.Command) {
 			return err
 		}
 		return tui.Run(cmd.Context(), tui.Config{
-			Station: a.station, Bus: a.bus, Cell: a.cell, ROM: a.address, DataDir: dir, Speed: a.speed, Trace: a.trace.writer(), Out: a.stdout,
+			Station: a.station, Bus: a.bus, Cell: a.cell, ROM: a.address, DataDir: dir, RecordsURL: a.records,
+			Speed: a.speed, Trace: a.trace.writer(), Out: a.stdout,
 		})
 	}
 }

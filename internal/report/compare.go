@@ -89,7 +89,7 @@ func (c *Comparison) WriteHTML(path string) error {
 	p.Add("Predicted and measured lifetime", c.lifetimeTable(pageEnd), page.Paragraph(c.worst()))
 	p.Add(modelTitle, c.modelTable(pageEnd))
 	p.Add("Notes", page.Notes(c.notes()))
-	p.Add("Curves", c.charts())
+	p.Add("Curves", c.Charts())
 	if err := p.Save(path); err != nil {
 		return err
 	}

@@ -6,8 +6,8 @@ import (
 	"github.com/gaugebench/gaugebench/internal/page"
 )
 
-// charts overlays the runs. Each keeps its place, and so its colour, in every chart.
-func (c *Comparison) charts() page.Charts {
+// Charts overlays the runs. Each keeps its place, and so its colour, in every chart.
+func (c *Comparison) Charts() page.Charts {
 	const last = "The last scored discharge of each run."
 	longest := 0.0
 	for _, r := range c.reports {

@@ -1,0 +1,34 @@
+package tui
+
+import (
+	"context"
+	"strconv"
+)
+
+// LineOptions says what a production line makes.
+type LineOptions struct {
+	// Recipe is a recipe file's path, or a built-in name.
+	Recipe        string
+	Operator, Lot string
+	// Count stops the line after so many attempts. Zero is no limit.
+	Count int
+	// Fixtures is how many the virtual line has. Zero means 1.
+	Fixtures int
+}
+
+// RunLine is Run, with the UI opening on a line that is already at work.
+func RunLine(ctx context.Context, config Config, options LineOptions) error {
+	s, err := newSession(ctx, config)
+	if err != nil {
+		return err
+	}
+	all := screens(s)
+	for _, shown := range all {
+		if m, ok := shown.(*lineScreen); ok {
+			m.recipeField.value, m.operator.value, m.lot.value = options.Recipe, options.Operator, options.Lot
+			m.fixtures.value, m.count, m.atOnce = strconv.Itoa(max(1, options.Fixtures)), options.Count, true
+			s.goTo(m.title())
+		}
+	}
+	return s.show(newShell(s, all))
+}
