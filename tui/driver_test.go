@@ -65,9 +65,14 @@ func (w watched) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 func drive(t *testing.T, config Config) *driver {
 	t.Helper()
 	s := testSession(t, config)
+	return driveScreens(t, s, screens(s))
+}
+
+func driveScreens(t *testing.T, s *session, all []screen) *driver {
+	t.Helper()
 	d := &driver{t: t, config: s.Config}
 	d.screen.Store(new(""))
-	d.TestModel = teatest.NewTestModel(t, watched{newShell(s, screens(s)), d}, teatest.WithInitialTermSize(80, 24))
+	d.TestModel = teatest.NewTestModel(t, watched{newShell(s, all), d}, teatest.WithInitialTermSize(80, 24))
 	t.Cleanup(func() {
 		_ = d.Quit() // it has no error to give
 		d.WaitFinished(t)
@@ -94,7 +99,7 @@ func (d *driver) press(keys ...string) *driver {
 // sees waits until the screen holds every text, however its lines are broken.
 func (d *driver) sees(texts ...string) *driver {
 	d.t.Helper()
-	const patience = 2 * time.Minute
+	const patience = 45 * time.Second
 	for _, want := range texts {
 		for began := time.Now(); !strings.Contains(strings.Join(strings.Fields(*d.screen.Load()), " "), want); time.Sleep(5 * time.Millisecond) {
 			if time.Since(began) > patience {

@@ -18,13 +18,14 @@ import (
 )
 
 func TestTheRunScreenFitsAndShowsTheReadings(t *testing.T) {
-	events := &inbox{}
+	model := newWatchModel(Options{Simulated: true}, nil)
+	events := model.events
 	events.put(bench.StepStarted{Number: 2, Of: 3, Text: "Discharge \x1b[2J"})
 	for i := range 2000 {
 		reading := ds2780.Reading{Voltage: 4*physic.Volt - physic.ElectricPotential(i)*100*physic.MicroVolt, RARC: 57}
 		events.put(bench.Sample{Elapsed: time.Duration(i) * time.Second, Gauge: &reading, TimeLeft: 90 * time.Minute, ModelTimeLeft: 80 * time.Minute})
 	}
-	screen, _ := newRunScreen(Options{Simulated: true}, events, nil).Update(frameMsg{})
+	screen, _ := model.Update(frameMsg{})
 	for _, size := range []tea.WindowSizeMsg{{Width: 80, Height: 24}, {Width: 132, Height: 43}} {
 		screen, _ = screen.Update(size)
 		view := screen.View()

@@ -62,8 +62,10 @@ func (m *shell) awaitMail() tea.Msg {
 }
 
 func (m *shell) Init() tea.Cmd {
-	if m.goTo(m.screens[0].title()); !m.hasBench() {
+	if !m.hasBench() {
 		m.goTo(setupTitle)
+	} else if m.next == nil {
+		m.goTo(m.screens[0].title())
 	}
 	m.run(m.awaitMail)
 	return m.settle()
@@ -121,7 +123,7 @@ func (m *shell) press(key tea.KeyMsg) {
 	m.notice = notice{}
 	number, _ := strconv.Atoi(strings.TrimPrefix(name, "f"))
 	switch {
-	case name == "f12" || name == "ctrl+x":
+	case isAllOff(name):
 		m.switchOff()
 	case name == "ctrl+c" || free && name == "q":
 		m.quit()
@@ -133,6 +135,9 @@ func (m *shell) press(key tea.KeyMsg) {
 		current.press(key)
 	}
 }
+
+// isAllOff has a second key for terminals that keep F12 to themselves.
+func isAllOff(key string) bool { return key == "f12" || key == "ctrl+x" }
 
 func (m *shell) quit() {
 	if m.busy == nil {

@@ -33,29 +33,20 @@ func Watch(ctx context.Context, opts Options, work Work) (bench.Result, error) {
 	if opts.Out == nil {
 		opts.Out = os.Stdout
 	}
-	options := []tea.ProgramOption{tea.WithAltScreen(), tea.WithoutSignalHandler(), tea.WithOutput(opts.Out), tea.WithFPS(20)}
-	if opts.In != nil {
-		options = append(options, tea.WithInput(opts.In))
-	}
-	events := &inbox{}
-	program := tea.NewProgram(newRunScreen(opts, events, stop), options...)
-
-	var last tea.Model
+	model := newWatchModel(opts, stop)
+	program := tea.NewProgram(model, programOptions(opts.In, opts.Out)...)
 	closed := make(chan struct{})
 	go func() {
 		defer close(closed)
 		defer stop()
-		last, _ = program.Run() // the work's outcome matters more than the screen's
+		_, _ = program.Run() // the work's outcome matters more than the screen's
 	}()
 	result, err := func() (bench.Result, error) {
 		// Deferred, so that the terminal is restored even if work panics.
 		defer func() { program.Quit(); <-closed }()
-		return work(ctx, events.put)
+		return work(ctx, model.events.put)
 	}()
-	if screen, ok := last.(runScreen); ok {
-		fmt.Fprint(opts.Out, screen.absorb().farewell(result))
-	} else {
-		fmt.Fprint(opts.Out, result.Text(defaultWidth))
-	}
+	model.catchUp()
+	fmt.Fprint(opts.Out, model.farewell(result))
 	return result, err
 }

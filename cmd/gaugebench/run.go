@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"os"
-	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -115,28 +114,14 @@ func (a *app) onJob(job bench.Job, work func(session, bench.Job) error) error {
 }
 
 func (a *app) needOf(script *profiles.Script) (need, error) {
-	has, manual, err := station.RolesIn(a.station, a.bus)
-	if err != nil {
-		return need{}, err
-	}
-	used, err := bench.Roles(script, has)
-	n := need{roles: station.RolesNamed(used), live: a.live() && !a.dryRun && !manual}
-	for turn := range script.Turns() {
-		n.live = n.live && (turn.Action != profiles.Prompt || a.yes) // questions need the plain terminal
-		n.device = n.device || turn.Action == profiles.Observe && !slices.Contains(used, "load") && !slices.Contains(used, "source")
-	}
-	return n, err
+	n, err := station.NeedsOf(script, a.station, a.bus)
+	asks := n.Manual || n.Prompts && !a.yes // questions need the plain terminal
+	return need{roles: n.Roles, device: n.Device, live: a.live() && !a.dryRun && !asks}, err
 }
 
 func (a *app) runJob(ctx context.Context, s session, job bench.Job) error {
 	result, err := a.follow(ctx, job.Script.Name, s.Simulated, s.live, func(ctx context.Context, emit func(bench.Event)) (bench.Result, error) {
-		job.OnEvent = func(e bench.Event) {
-			if started, ok := e.(bench.Started); ok {
-				s.Running(started.Dir)
-			}
-			emit(e)
-		}
-		return bench.Run(ctx, job)
+		return s.Run(ctx, job, emit)
 	})
 	if result.Dir == "" {
 		return err

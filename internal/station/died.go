@@ -87,8 +87,8 @@ func (m *marker) remove(lock *flock.Flock) error {
 	return err
 }
 
-// Running names the run that uses the outputs, for the warning if it dies.
-func (s *Station) Running(dir string) {
+// running names the run that uses the outputs, for the warning if it dies.
+func (s *Station) running(dir string) {
 	if s.marker != nil {
 		s.marker.Run = dir
 		_ = safefile.WriteJSON(s.marker.path, s.marker) // the outputs are listed already

@@ -1,8 +1,10 @@
 package station
 
 import (
+	"context"
 	"slices"
 
+	"github.com/gaugebench/gaugebench/bench"
 	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/runlog"
 	"github.com/gaugebench/gaugebench/profiles"
@@ -39,6 +41,42 @@ func RolesIn(station, bus string) (names []string, manual bool, err error) {
 		}
 	}
 	return names, manual, nil
+}
+
+// Needs is what a script wants of a station.
+type Needs struct {
+	Roles Roles
+	// Device says that the script only observes, so the virtual pack needs a load of its own.
+	Device bool
+	// Manual and Prompts say that the operator is asked something, by an instrument or a step.
+	Manual, Prompts bool
+}
+
+// NeedsOf holds a script against a station, without connecting.
+func NeedsOf(script *profiles.Script, station, bus string) (Needs, error) {
+	has, manual, err := RolesIn(station, bus)
+	if err != nil {
+		return Needs{}, err
+	}
+	used, err := bench.Roles(script, has)
+	n := Needs{Roles: RolesNamed(used), Manual: manual}
+	for turn := range script.Turns() {
+		n.Prompts = n.Prompts || turn.Action == profiles.Prompt
+		n.Device = n.Device || turn.Action == profiles.Observe && n.Roles&(Load|Source) == 0
+	}
+	return n, err
+}
+
+// Run carries out a job on this station, and leaves word of its folder in case the program dies.
+func (s *Station) Run(ctx context.Context, job bench.Job, emit func(bench.Event)) (bench.Result, error) {
+	job.Station = s.Station
+	job.OnEvent = func(e bench.Event) {
+		if started, ok := e.(bench.Started); ok {
+			s.running(started.Dir)
+		}
+		emit(e)
+	}
+	return bench.Run(ctx, job)
 }
 
 // ScriptOf returns the script of a run, with the cell that it had.
