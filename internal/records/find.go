@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -37,6 +38,32 @@ func (s *Store) Find(ctx context.Context, q Query) ([]Record, error) {
 	})
 	return found, err
 }
+
+// History returns every attempt at the pack that has name as its serial number
+// or as a record's ID, or that has rom; newest first.
+func (s *Store) History(ctx context.Context, name, rom string) ([]Record, error) {
+	if fold(name) == "" || fold(rom) == "" {
+		return nil, nil
+	}
+	var all []Record
+	followed := map[string]bool{"": true}
+	for queue := []Query{{Serial: name}, {ID: name}, {ROM: rom}}; len(queue) > 0; queue = queue[1:] {
+		found, err := s.Find(ctx, queue[0])
+		if err != nil {
+			return nil, err
+		}
+		for _, r := range found {
+			if !followed[r.ROM] {
+				followed[r.ROM], queue = true, append(queue, Query{ROM: r.ROM})
+			}
+		}
+		all = append(all, found...)
+	}
+	slices.SortFunc(all, func(a, b Record) int { return byAge(&b, &a) })
+	return slices.CompactFunc(all, func(a, b Record) bool { return a.ID == b.ID }), nil
+}
+
+func byAge(a, b *Record) int { return cmp.Or(a.Started.Compare(b.Started), cmp.Compare(a.ID, b.ID)) }
 
 // Each is Find in constant memory. It merges the station's records with the
 // server's, or warns and goes without if the server is down at the start.
@@ -93,8 +120,7 @@ func (c *cursor) compare(other *cursor) int {
 	if len(c.page) == 0 || len(other.page) == 0 {
 		return len(c.page) - len(other.page)
 	}
-	a, b := &c.page[0], &other.page[0]
-	return cmp.Or(a.Started.Compare(b.Started), cmp.Compare(a.ID, b.ID))
+	return byAge(&c.page[0], &other.page[0])
 }
 
 var likeEscaper = strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")

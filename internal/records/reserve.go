@@ -61,10 +61,12 @@ func (s *Store) spare(ctx context.Context, p Pattern) (string, error) {
 		case usedUp:
 			return "", fault.Inputf("all serial numbers up to %s are given or reserved; give the recipe more digits or another prefix", p.format(p.last()))
 		case !shared:
-			usedUp, err = s.reserve(ctx, s.local, p, 1)
+			usedUp, err = s.reserve(ctx, s.local, holder, p, 1)
 		default:
 			if err = s.insist(ctx, func(ctx context.Context) (err error) {
-				usedUp, err = s.reserve(ctx, s.server.database, p, blockSize)
+				if holder, _, err = s.holder(ctx); err == nil { // it may just have joined
+					usedUp, err = s.reserve(ctx, s.server.database, holder, p, blockSize)
+				}
 				return err
 			}); err != nil {
 				err = fmt.Errorf("%w, and this station has no serial numbers in reserve; try again when the server is back", err)
@@ -83,11 +85,7 @@ func (s *Store) spares(ctx context.Context, db querier, holder string, p Pattern
 // reserve sets aside, in from and then at this station, those of the next count
 // numbers that are free. Each is a row, so patterns that overlap cannot collide.
 // A crash half way leaves a gap in the series, and nothing worse.
-func (s *Store) reserve(ctx context.Context, from *database, p Pattern, count int64) (usedUp bool, err error) {
-	holder, _, err := s.holder(ctx)
-	if err != nil {
-		return false, err
-	}
+func (s *Store) reserve(ctx context.Context, from *database, holder string, p Pattern, count int64) (usedUp bool, err error) {
 	// What this station counted on its own needs no second look.
 	start := p.First
 	if err := s.local.QueryRowContext(ctx, `SELECT COALESCE(MAX(next), $1) FROM counters WHERE pattern = $2`, start, s.key(p)).Scan(&start); err != nil {
@@ -155,7 +153,7 @@ func (s *Store) topUp(ctx context.Context) (more bool, err error) {
 			return false, err
 		}
 		if left-len(lost) < blockSize/2 {
-			usedUp, err := s.reserve(ctx, s.server.database, p, blockSize)
+			usedUp, err := s.reserve(ctx, s.server.database, holder, p, blockSize)
 			if err != nil {
 				return false, err
 			}

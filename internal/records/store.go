@@ -33,7 +33,7 @@ type Options struct {
 	// Simulated marks every record, and draws serial numbers from a series of
 	// their own, so that practice uses up no real ones.
 	Simulated bool
-	Warn      func(string) // may be called from any goroutine, until Close returns
+	Warn      func(string) // called from any goroutine, one at a time, until Close returns
 }
 
 // Store is a station's records. It is safe for concurrent use, also by several programs.
@@ -51,8 +51,13 @@ type Store struct {
 // that does not answer is a warning; one that refuses the station is an error.
 func Open(ctx context.Context, opts Options) (_ *Store, err error) {
 	s := &Store{opts: opts}
-	if opts.Warn == nil {
-		s.opts.Warn = func(string) {}
+	var warning sync.Mutex
+	s.opts.Warn = func(message string) {
+		if opts.Warn != nil {
+			warning.Lock()
+			defer warning.Unlock()
+			opts.Warn(message)
+		}
 	}
 	var remote *database
 	if opts.URL != "" {
