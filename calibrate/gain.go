@@ -98,7 +98,7 @@ func (s *Setup) prepareReference(current *physic.ElectricCurrent, conversions *i
 	if *conversions, err = conversionsOr(*conversions, 8); err != nil {
 		return nil, err
 	}
-	least, most := units.FromAmps(leastSenseVolts/units.Ohms(s.Model.Scale())), s.mostCurrent()
+	least, most := CurrentRange(s.Model)
 	if *current == 0 {
 		halfC := units.FromAmps(units.MilliAmpHours(s.Model.RatedCapacity) / 2000)
 		*current = min(halfC, most/2)
@@ -112,6 +112,11 @@ func (s *Setup) prepareReference(current *physic.ElectricCurrent, conversions *i
 			units.FormatCurrent(*current), units.FormatResistance(s.Model.SenseResistor), units.FormatCurrent(least), units.FormatCurrent(most))
 	}
 	return s.prepareCurrents(*current, *current)
+}
+
+// CurrentRange returns the reference currents that suit a cell and its sense resistor.
+func CurrentRange(m ds2780.Model) (least, most physic.ElectricCurrent) {
+	return units.FromAmps(leastSenseVolts / units.Ohms(m.Scale())), (&Setup{Model: m}).mostCurrent()
 }
 
 // mostCurrent is what the gauge can measure, and at most 2C.

@@ -20,7 +20,7 @@ type fileKind struct {
 
 var (
 	cellKind    = &fileKind{"cell", "cell profile", []string{"rated_capacity", "sense_resistor", "full_detect", "active_empty", "curves", "chip"}}
-	stationKind = &fileKind{"station", "station file", []string{"bus", "load", "source", "meter", "chamber"}}
+	stationKind = &fileKind{"station", "station file", []string{"bus", "load", "source", "meter", "chamber", "fixture"}}
 	scriptKind  = &fileKind{"script", "script", []string{"steps", "cell", "limits", "expect"}}
 )
 

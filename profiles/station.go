@@ -19,6 +19,9 @@ import (
 type Station struct {
 	Name, Bus   string
 	Instruments instruments.Station
+	// Fixtures are those of a production line. Bus is the first one's, unless the file names another.
+	Fixtures []Fixture
+	Sharing  Sharing
 }
 
 // LoadStation reads a station file. It connects to nothing.
@@ -34,7 +37,13 @@ func readStation(f *tomlfile.File) (*Station, error) {
 	if err := stationKind.confirm(f); err != nil {
 		return nil, err
 	}
-	s := &Station{Name: nameOf(f), Bus: f.Get("bus").Text()}
+	s := &Station{Name: nameOf(f)}
+	s.readFixtures(f)
+	if bus := f.Get("bus"); bus.Present() || len(s.Fixtures) == 0 {
+		s.Bus = bus.Text()
+	} else {
+		s.Bus = s.Fixtures[0].Bus
+	}
 	for _, role := range rolesOf(&s.Instruments) {
 		*role.config = readInstrument(role.name, f.Get(role.name))
 	}
@@ -126,7 +135,7 @@ func (s *Station) TOML() []byte {
 			}
 		}
 	}
-	return b
+	return s.appendFixtures(b)
 }
 
 var (

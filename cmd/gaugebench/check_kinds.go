@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/gaugebench/gaugebench/internal/battery"
+	"github.com/gaugebench/gaugebench/internal/line"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
 	"github.com/gaugebench/gaugebench/profiles"
 )
@@ -15,6 +16,7 @@ var otherKinds = []struct {
 	check func(path string) error
 }{
 	{"model", []string{"kind"}, errorOf(battery.Read)},
+	{"recipe", []string{"serial", "calibration", "gauge"}, errorOf(line.LoadRecipe)},
 }
 
 func errorOf[T any](read func(string) (T, error)) func(string) error {

@@ -82,7 +82,7 @@ type Event struct {
 	Time      time.Time
 	Station   string
 	Simulated bool
-	Fixtures  []Fixture
+	Fixtures  []Fixture // none in a Notice that comes before the station is open
 	// Changed is the index of the fixture that changed, or -1: in the first
 	// event, and in one that only brings a Notice. Each verdict comes once.
 	Changed int

@@ -40,17 +40,21 @@ func (k Kit) station(locate func(driver string) (string, error)) (s instruments.
 
 // Connect opens the real drivers on emulators that are wired to the pack.
 func (r *Rig) Connect(ctx context.Context, kit Kit, opts instruments.Options) (instruments.Set, error) {
-	station, err := kit.station(func(driver string) (string, error) {
-		peer, err := r.Peer(driver)
+	opts.Clock = r.Clock
+	return kit.connect(ctx, r.Peer, opts)
+}
+
+func (k Kit) connect(ctx context.Context, peerOf func(family string) (link.Peer, error), opts instruments.Options) (instruments.Set, error) {
+	station, err := k.station(func(driver string) (string, error) {
+		peer, err := peerOf(driver)
 		if err != nil {
 			return "", err
 		}
-		return link.Publish(driver, peer, r.Clock), nil
+		return link.Publish(driver, peer, opts.Clock), nil
 	})
 	if err != nil {
 		return instruments.Set{}, err
 	}
-	opts.Clock = r.Clock
 	return instruments.Open(ctx, station, opts)
 }
 

@@ -111,7 +111,14 @@ func Connect(ctx context.Context, file *profiles.Station, req Request) (*Station
 		Station: bench.Station{Name: file.Name, Bus: bus, Clock: clock.Real{}, Simulated: isServed(file.Bus, bus)},
 		closers: []func() error{bus.Close},
 	}
-	all := file.Instruments
+	if err := s.equip(ctx, file.Instruments, req); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// equip connects the instruments that req asks for.
+func (s *Station) equip(ctx context.Context, all instruments.Station, req Request) (err error) {
 	wanted := instruments.Station{
 		Load: keep(req.Roles, Load, all.Load), Source: keep(req.Roles, Source, all.Source),
 		Meter: keep(req.Roles, Meter, all.Meter), Chamber: keep(req.Roles, Chamber, all.Chamber),
@@ -122,13 +129,10 @@ func Connect(ctx context.Context, file *profiles.Station, req Request) (*Station
 			err = errMixed
 		}
 	}
-	if err == nil {
-		err = s.mark(req, wanted)
-	}
 	if err != nil {
-		return nil, errors.Join(err, s.Close())
+		return err
 	}
-	return s, nil
+	return s.mark(req, wanted)
 }
 
 // Close ends every connection, the newest first.

@@ -1,0 +1,15 @@
+package main
+
+import "testing"
+
+func TestLineOnTheRig(t *testing.T) {
+	u := newUser(t)
+	recipe := u.file("recipe.toml", u.run(0, "line", "--example").stdout)
+	u.json(0, "check", recipe).says("recipe")
+	u.run(2, "line", recipe, "--station", "sim").says("--lot")
+	u.run(2, "line", recipe, "--station", "sim", "--lot", "far too long").says("8 fit")
+	u.run(2, "line", recipe, "--lot", "42").says("--station")
+	u.run(0, "line", recipe, "--station", "sim", "--lot", "42", "--count", "1").says("SIMULATED", "1: PASS LS000001", "1 passed")
+	// The same pack comes again, and keeps its number.
+	u.run(0, "line", recipe, "--station", "sim", "--lot", "42", "--count", "1", "--json").says(`"serial":"LS000001"`, `"state":"pass"`, `"yield_pct":100`)
+}
