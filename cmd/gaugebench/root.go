@@ -6,6 +6,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/records"
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/version"
 )
@@ -61,7 +62,7 @@ func group(use, short string, commands ...*cobra.Command) *cobra.Command {
 			if near, ok := text.Nearest(args[0], names); ok {
 				remedy = fmt.Sprintf("did you mean %q?", near)
 			}
-			return fault.Inputf("%s has no command %q; %s", cmd.CommandPath(), args[0], remedy)
+			return fault.Inputf("%s has no command %q; %s", cmd.CommandPath(), records.Redact(args[0]), remedy)
 		},
 	}
 	cmd.AddCommand(commands...)

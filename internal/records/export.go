@@ -74,7 +74,7 @@ func (s *Store) SaveCSV(ctx context.Context, q Query, path string) (n int, err e
 	if err != nil {
 		return 0, err
 	}
-	defer os.Remove(partial)
+	defer func() { _ = os.Remove(partial) }() // gone already, if all went well
 	file, err := os.Create(partial)
 	if err != nil {
 		return 0, safefile.CannotSave(path, err)
