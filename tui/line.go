@@ -169,12 +169,22 @@ func (m *lineScreen) hear(e line.Event) {
 			m.waiting = slices.Delete(m.waiting, at, at+1)
 		}
 	}
-	if e.Changed >= 0 && lineIsTrouble(e.Fixtures[e.Changed].State) {
+	if e.Changed < 0 {
+		return
+	}
+	f := e.Fixtures[e.Changed]
+	refused := f.State == line.NeedsScan && f.Reason != ""
+	if refused { // its pack is the one that is scanned again
+		m.waiting = slices.Insert(slices.DeleteFunc(m.waiting, func(name string) bool { return name == f.Name }), 0, f.Name)
+	}
+	if refused || f.State == line.Failed || f.State == line.BenchError {
 		m.ring()
 	}
+	// No key may ever come to clear the recipe's warnings, and the verdicts need the room.
+	if f.State.IsVerdict() && m.notice.text == strings.Join(m.recipe.Warnings, "\n") {
+		m.notice = notice{}
+	}
 }
-
-func lineIsTrouble(s line.State) bool { return s == line.Failed || s == line.BenchError }
 
 // nextToScan names the fixture that the screen asks a scan for, if any.
 func (m *lineScreen) nextToScan() string {

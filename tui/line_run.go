@@ -22,13 +22,18 @@ func RunLine(ctx context.Context, config Config, options LineOptions) error {
 	if err != nil {
 		return err
 	}
+	return s.show(newShell(s, lineScreens(s, options)))
+}
+
+// lineScreens returns all screens, with the line's set to open first and start.
+func lineScreens(s *session, options LineOptions) []screen {
 	all := screens(s)
 	for _, shown := range all {
 		if m, ok := shown.(*lineScreen); ok {
 			m.recipeField.value, m.operator.value, m.lot.value = options.Recipe, options.Operator, options.Lot
-			m.fixtures.value, m.count, m.atOnce = strconv.Itoa(max(1, options.Fixtures)), options.Count, true
+			m.fixtures.value, m.count, m.atOnce = strconv.Itoa(max(1, options.Fixtures)), options.Count, s.hasBench()
 			s.goTo(m.title())
 		}
 	}
-	return s.show(newShell(s, all))
+	return all
 }

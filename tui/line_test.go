@@ -1,7 +1,11 @@
 package tui
 
 import (
+	"bytes"
+	"errors"
 	"fmt"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -60,7 +64,7 @@ func TestLineRingsForTroubleOnly(t *testing.T) {
 	for i, f := range lineFixtures {
 		m.commands = nil
 		m.hear(line.Event{Fixtures: lineFixtures, Changed: i})
-		if rang := len(m.commands) > 0; rang != (i == 0 || i == 5) {
+		if rang := len(m.commands) > 0; rang != (i == 0 || i == 5 || i == 7) {
 			t.Errorf("%s: rang is %v", f.State, rang)
 		}
 	}
@@ -86,4 +90,27 @@ func TestLineSendsAScanToTheFixtureItAsksFor(t *testing.T) {
 	if got, view := <-m.scans, m.view(80, 20); got.Fixture != "b" || strings.Count(view, "SCAN NOW") != 1 {
 		t.Errorf("%v\n%s", got, view)
 	}
+	m.hear(line.Event{Changed: 1, Fixtures: []line.Fixture{{Name: "a", State: line.NeedsScan}, {Name: "b", State: line.Working}}})
+	m.hear(line.Event{Changed: 1, Fixtures: []line.Fixture{{Name: "a", State: line.NeedsScan}, {Name: "b", State: line.NeedsScan, Reason: "taken"}}})
+	if m.nextToScan() != "b" {
+		t.Error("the scan after a refused one would go to another pack")
+	}
+}
+
+func TestLineMakesPacksThatHistoryFinds(t *testing.T) {
+	d := drive(t, Config{Station: "sim", Speed: 100}).press("f6").sees("Recipe").press("s").sees("Enter the lot first")
+	d.press("enter", "L42", "enter", "down", "right", "s").sees("lot L42", "Yield", "Cycle")
+	d.press("esc", "y").sees("THE LINE HAS STOPPED")
+	d.press("f5", "right", "/", "LS000001", "enter").sees("1 found", "L42", "simulated")
+}
+
+func TestLineNeedsOneScanForAPack(t *testing.T) {
+	recipe := filepath.Join(t.TempDir(), "scanned.toml")
+	example, err := os.ReadFile("../internal/line/example.toml")
+	if err = errors.Join(err, os.WriteFile(recipe, bytes.Replace(example, []byte(`generate = "LS{n:6}"`), []byte(`scan = "LS######"`), 1), 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	s := testSession(t, Config{Station: "sim", Speed: 100})
+	d := driveScreens(t, s, lineScreens(s, LineOptions{Recipe: recipe, Lot: "L42", Count: 1}))
+	d.sees("SCAN NOW").press("LS123456", "enter").sees("THE LINE HAS STOPPED", "Passed 1", "PASS", "LS123456")
 }

@@ -112,16 +112,32 @@ func (m *setupScreen) try() {
 				}
 			}
 			attempts, _ = station.Try(ctx, file, req) // each attempt has its own error
+			for _, f := range file.Fixtures {
+				if f.Bus != file.Bus {
+					tried, _ := station.Try(ctx, &profiles.Station{Bus: f.Bus}, req)
+					tried[0].Role, tried[0].Detail = "fixture", f.Name+": "+tried[0].Detail
+					attempts = append(attempts, tried[0])
+				}
+			}
 			return ctx.Err()
 		},
 		done: func(err error) {
 			if err != nil {
 				m.fail(err)
 			} else if m.draft.Same(draft) {
+				// Failures come first, since a small screen may not have room for all.
+				slices.SortStableFunc(attempts, func(a, b station.Attempt) int { return setupRank(a) - setupRank(b) })
 				m.attempts = attempts
 			}
 		},
 	})
+}
+
+func setupRank(a station.Attempt) int {
+	if a.OK {
+		return 1
+	}
+	return 0
 }
 
 func (m *setupScreen) save() {

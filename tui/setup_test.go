@@ -84,11 +84,12 @@ func TestSetupPractisesWithoutSaving(t *testing.T) {
 func TestSetupAsksBeforeChangingAGivenFile(t *testing.T) {
 	dir := t.TempDir()
 	path := filepath.Join(dir, "ours.toml")
-	file := "format = 1\nname = \"old\" # keep this\nbus = 'uart:" + filepath.Join(dir, "unplugged") + "'\n"
+	file := "format = 1\nname = \"old\" # keep this\nbus = 'uart:" + filepath.Join(dir, "unplugged") + "'\n" +
+		"\n[[fixture]]\nname = 'left'\nbus = 'uart:" + filepath.Join(dir, "absent") + "'\n"
 	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	d := drive(t, Config{Station: path}).press("f7").sees("Name old").press("t").sees("FAILED adapter")
+	d := drive(t, Config{Station: path}).press("f7").sees("Name old").press("t").sees("FAILED adapter", "FAILED fixture left")
 	d.press("s").sees("Not everything answered").press("n", "down", "enter", "er", "enter", "s").sees("Save the changes in")
 	d.press("y").sees("[1 Monitor]")
 	if saved, _ := os.ReadFile(path); string(saved) != strings.Replace(file, `"old"`, `"older"`, 1) {

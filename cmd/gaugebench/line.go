@@ -11,6 +11,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/line"
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/units"
+	"github.com/gaugebench/gaugebench/tui"
 )
 
 func newLine(a *app) *cobra.Command {
@@ -34,7 +35,14 @@ func newLine(a *app) *cobra.Command {
 			if cfg.Recipe, err = line.LoadRecipe(args[0]); err != nil {
 				return err
 			}
-			return a.plainLine(cmd.Context(), cfg)
+			if !a.live() || !a.interactive || a.dryRun {
+				return a.plainLine(cmd.Context(), cfg)
+			}
+			config, err := a.uiConfig()
+			if err != nil {
+				return err
+			}
+			return tui.RunLine(cmd.Context(), config, tui.LineOptions{Recipe: args[0], Operator: cfg.Operator, Lot: cfg.Lot, Count: cfg.Count, Fixtures: cfg.Fixtures})
 		},
 	}
 	f := cmd.Flags()

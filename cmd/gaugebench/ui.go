@@ -14,16 +14,21 @@ func openUI(a *app, root *cobra.Command) {
 		if len(args) > 0 || !a.live() || !a.interactive {
 			return otherwise(cmd, args)
 		}
-		if a.dryRun {
-			return fault.Inputf("--dry-run goes with a command; the UI asks before it writes")
-		}
-		dir, err := a.dataDir()
+		config, err := a.uiConfig()
 		if err != nil {
 			return err
 		}
-		return tui.Run(cmd.Context(), tui.Config{
-			Station: a.station, Bus: a.bus, Cell: a.cell, ROM: a.address, DataDir: dir, RecordsURL: a.records,
-			Speed: a.speed, Trace: a.trace.writer(), Out: a.stdout,
-		})
+		return tui.Run(cmd.Context(), config)
 	}
+}
+
+func (a *app) uiConfig() (tui.Config, error) {
+	if a.dryRun {
+		return tui.Config{}, fault.Inputf("--dry-run goes with a command; the UI asks before it writes")
+	}
+	dir, err := a.dataDir()
+	return tui.Config{
+		Station: a.station, Bus: a.bus, Cell: a.cell, ROM: a.address, DataDir: dir, RecordsURL: a.records,
+		Speed: a.speed, Trace: a.trace.writer(), Out: a.stdout,
+	}, err
 }
