@@ -141,14 +141,16 @@ func (s *session) stop() { s.desk.Stop() }
 func (s *session) switchOff() {
 	// A job's question goes when the job is stopped, unless it asks to disconnect a manual load.
 	s.question, s.busy = s.awaited, nil
+	s.unsafe = nil
 	s.say("Switching everything off...")
 	req := s.request()
 	s.start(job{
 		name:  "switching off",
 		alone: func(context.Context) error { return desk.SwitchOff(s.ctx, req) },
 		done: func(err error) {
-			if err == nil {
-				s.unsafe = nil
+			if err == nil && s.unsafe != nil { // such as a load that the station file does not know
+				s.warn("The station's instruments are off, but: " + s.unsafe.Error())
+			} else if err == nil {
 				s.say("Everything is off.")
 			}
 		},
