@@ -30,7 +30,7 @@ var progressAt = map[Step]float64{Identify: 0.02, SelfTest: 0.03, Program: 0.07,
 // went before it had a serial number, which leaves it untouched and unrecorded.
 func (f *fixture) attempt(ctx context.Context, pack sight, touched time.Time) bool {
 	a := &attempt{fixture: f, pack: pack, step: Detect, since: touched, spent: map[Step]time.Duration{}, record: records.Record{
-		Started: touched, Lot: f.Lot, Operator: f.Operator, Fixture: f.Fixture.Name,
+		Started: touched, Lot: f.Lot, Operator: f.Operator, Fixture: f.Name,
 		Recipe: f.Recipe.Name, RecipeHash: f.Recipe.Hash, Tool: version.String(),
 	}}
 	if pack.gauge != 0 {
@@ -76,8 +76,9 @@ func (a *attempt) say(detail string, progress float64) {
 
 // identify reports whether the pack got a serial number.
 func (a *attempt) identify(ctx context.Context) bool {
-	a.enter(Identify)
-	if !a.Recipe.Scanned {
+	a.closeStep()
+	if a.step = Identify; !a.Recipe.Scanned {
+		a.say("", progressAt[Identify])
 		serial, err := a.store.NextSerial(ctx, a.record.ROM, a.Recipe.serial.series)
 		if a.record.Serial = serial; err != nil && ctx.Err() == nil {
 			a.halt(err)

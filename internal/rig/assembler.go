@@ -64,7 +64,8 @@ func (a *Assembler) Tend(ctx context.Context, n *Nest, judged func() bool) {
 	wait := func(d time.Duration) bool { return c.Sleep(ctx, d) == nil }
 	// within waits for a verdict, and reports whether d has passed without one.
 	within := func(d time.Duration) bool {
-		for ; d > 0 && !judged() && wait(min(d, glance)); d -= glance {
+		for d > 0 && !judged() && wait(min(d, glance)) {
+			d -= glance
 		}
 		return d <= 0
 	}
@@ -76,7 +77,8 @@ func (a *Assembler) Tend(ctx context.Context, n *Nest, judged func() bool) {
 		}
 		wait(ChangeTime / 2)
 		n.Touch(false)
-		for wait(ChangeTime/2) && judged() {
+		for shown := true; shown; {
+			shown = wait(ChangeTime/2) && judged()
 		}
 		if ctx.Err() != nil {
 			return
