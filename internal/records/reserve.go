@@ -91,7 +91,7 @@ func (s *Store) reserve(ctx context.Context, from *database, holder string, p Pa
 	if err := s.local.QueryRowContext(ctx, `SELECT COALESCE(MAX(next), $1) FROM counters WHERE pattern = $2`, start, s.key(p)).Scan(&start); err != nil {
 		return false, err
 	}
-	insert := func(db querier, numbers []int64) ([]int64, error) {
+	insert := func(ctx context.Context, db querier, numbers []int64) ([]int64, error) {
 		if len(numbers) == 0 {
 			return nil, nil
 		}
@@ -117,11 +117,16 @@ func (s *Store) reserve(ctx context.Context, from *database, holder string, p Pa
 			numbers = append(numbers, n)
 		}
 		usedUp = next > p.last()
-		numbers, err = insert(tx, numbers)
+		numbers, err = insert(ctx, tx, numbers)
 		return err
 	})
 	if err == nil && from != s.local {
-		_, err = insert(s.local, numbers)
+		// The server's deadline is not for the station's disk. SQLite binds a long list slowly.
+		ctx := context.WithoutCancel(ctx)
+		err = each(ctx, s.local, slices.Collect(slices.Chunk(numbers, 10)), func(tx querier, few *[]int64) error {
+			_, err := insert(ctx, tx, *few)
+			return err
+		})
 	}
 	return usedUp, err
 }
