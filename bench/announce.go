@@ -4,13 +4,15 @@ import (
 	"math"
 	"time"
 
+	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
-func (r *run) announce(p *progress, o observation, paused bool) {
-	if r.events == nil {
-		return
+// announce passes a sample on, and to a controller too unless the step is over.
+func (r *run) announce(p *progress, o observation, paused, over bool) error {
+	if r.events == nil && r.Steer == nil {
+		return nil
 	}
 	s := Sample{
 		Elapsed: o.at.Sub(r.began), Gauge: o.gauge, Delivered: units.FromMilliAmpHours(r.tally.stepMAh),
@@ -20,7 +22,14 @@ func (r *run) announce(p *progress, o observation, paused bool) {
 		s.TimeLeft = r.tally.timeLeft(o.gauge.RAAC)
 	}
 	s.Progress = r.share(p, o, s.TimeLeft)
-	r.events.send(s)
+	if r.events.send(s); r.Steer == nil || over {
+		return nil
+	}
+	answer, err := r.Steer(r.log.Dir(), s)
+	if p.steered = max(0, answer.Current); answer.Note.Text != "" {
+		r.note(answer.Note.Warning, "%s", answer.Note.Text)
+	}
+	return fault.As(fault.Hardware, err)
 }
 
 // share estimates how much of a step is done, by whichever end looks nearest.

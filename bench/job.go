@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	periph "periph.io/x/conn/v3/onewire"
+	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
@@ -44,9 +45,21 @@ type Job struct {
 	// Paused is asked before each sample, and may be nil. While it returns true
 	// the outputs are off, the step's time stands still, and logging goes on.
 	Paused func() bool
+	// Steer lets a controller take part, and may be nil. It gets each sample, and the
+	// run's folder. The pack is not watched until it returns, and its error ends the run.
+	Steer func(dir string, s Sample) (Steering, error)
 	// OnEvent is called in order, on a goroutine of its own, so that it cannot
 	// hold up the safety checks. If it falls behind it misses some Samples.
 	OnEvent func(Event)
+}
+
+// Steering is a controller's answer to a sample.
+type Steering struct {
+	// Current is what a discharge step draws from now on, up to the step's own.
+	// Until the first answer it draws nothing.
+	Current physic.ElectricCurrent
+	// Note goes to the operator and into the report, unless it is empty.
+	Note Note
 }
 
 // Outcome is how a run ended.

@@ -6,6 +6,8 @@ import (
 	"math"
 	"time"
 
+	"periph.io/x/conn/v3/physic"
+
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/runlog"
@@ -29,6 +31,7 @@ type progress struct {
 	peak        level
 	lowestVolts float64
 	journalled  bool
+	steered     physic.ElectricCurrent
 }
 
 func (r *run) step(ctx context.Context, turn profiles.Turn) error {
@@ -95,8 +98,7 @@ func (r *run) sample(ctx context.Context, p *progress, paused bool) (end ending,
 	if logErr := r.store(p, row, end); err == nil {
 		err = fault.As(fault.Hardware, logErr)
 	}
-	r.announce(p, o, paused)
-	return end, err
+	return end, errors.Join(err, r.announce(p, o, paused, err != nil || end.reason != ""))
 }
 
 // store keeps the journal such that a step has begun before its first row, and
@@ -141,6 +143,8 @@ func (r *run) drive(ctx context.Context, p *progress, paused bool) error {
 		want.current = -p.cursor.at(r.clock.Now().Sub(p.began))
 	case math.IsNaN(volts) && p.Current == 0:
 		return nil
+	case p.Action == profiles.Discharge && r.Steer != nil:
+		want.current = -min(p.steered, p.peak.peak)
 	case p.Action == profiles.Discharge:
 		want.current = -min(limits.MaxCurrent, currentAt(p.Step, units.FromVolts(volts)))
 	default:

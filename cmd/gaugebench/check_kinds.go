@@ -5,6 +5,7 @@ import (
 
 	"github.com/gaugebench/gaugebench/internal/battery"
 	"github.com/gaugebench/gaugebench/internal/line"
+	"github.com/gaugebench/gaugebench/internal/plan/policy"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
 	"github.com/gaugebench/gaugebench/profiles"
 )
@@ -15,6 +16,8 @@ var otherKinds = []struct {
 	keys  []string
 	check func(path string) error
 }{
+	{"policy", []string{"levels"}, errorOf(policy.Read)},
+	{"device", []string{"settings"}, errorOf(policy.ReadDevice)},
 	{"model", []string{"kind"}, errorOf(battery.Read)},
 	{"recipe", []string{"serial", "calibration", "gauge"}, errorOf(line.LoadRecipe)},
 }

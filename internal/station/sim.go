@@ -49,7 +49,7 @@ func OnRig(ctx context.Context, r *rig.Rig, req Request) (*Station, error) {
 	}
 	return &Station{
 		Station: bench.Station{Name: "virtual rig", Bus: bus, Instruments: set, Clock: r.Clock, Simulated: true},
-		closers: []func() error{bus.Close},
+		Rig:     r, closers: []func() error{bus.Close},
 	}, nil
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/onewire"
 	"github.com/gaugebench/gaugebench/profiles"
 )
@@ -65,6 +66,9 @@ type Station struct {
 	bench.Station
 	// Cell is the kind of pack that the station is known to hold, if any.
 	Cell *profiles.Cell
+
+	// Rig is the virtual rig, if this program runs it. Only a virtual device may use it.
+	Rig *rig.Rig
 
 	closers []func() error
 	marker  *marker

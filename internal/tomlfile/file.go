@@ -21,6 +21,7 @@ package tomlfile
 
 import (
 	"fmt"
+	"path/filepath"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
@@ -92,4 +93,13 @@ func (f *File) refuse(line int, message string) error {
 // Quote returns s as a TOML string that Value.Text accepts.
 func Quote(s string) string {
 	return `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(text.Line(s)) + `"`
+}
+
+// Beside resolves a path that the file gives. One written on Windows must also work on a Pi.
+func (f *File) Beside(name string) string {
+	path := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(f.Name), path)
 }

@@ -123,6 +123,14 @@ func (v *Value) Text() string {
 	return s
 }
 
+// Scalar is Text that also takes a number, true or false without quotes.
+func (v *Value) Scalar() string {
+	if v.kind == unstable.Integer || v.kind == unstable.Float || v.kind == unstable.Bool {
+		return v.raw
+	}
+	return v.Text()
+}
+
 // Bool returns true or false.
 func (v *Value) Bool() bool {
 	return v.is("true or false, without quotes", unstable.Bool) && v.raw == "true"

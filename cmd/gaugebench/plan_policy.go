@@ -1,0 +1,64 @@
+package main
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"github.com/gaugebench/gaugebench/internal/plan/policy"
+	"github.com/gaugebench/gaugebench/internal/units"
+)
+
+func newPlanPolicy(a *app) *cobra.Command {
+	var model string
+	var celsius float64
+	cmd := &cobra.Command{
+		Use:   "policy POLICY",
+		Short: "Choose a device's state by a policy, and say why",
+		Args:  between(1, 1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			p, err := policy.Read(args[0])
+			if err != nil {
+				return err
+			}
+			var rated float64
+			if cell, err := a.optionalCell(); err != nil {
+				return err
+			} else if cell != nil {
+				rated = units.MilliAmpHours(cell.Model.RatedCapacity) / 1000
+			}
+			p.ModelFile = cmp.Or(model, p.ModelFile)
+			f, err := p.Forecast(rated, celsius)
+			if err != nil {
+				return err
+			}
+			simulated, warnings := f.Model != nil && f.Model.Simulated, slices.Concat(f.Warnings, p.Warnings)
+			a.sayIfSimulated(simulated)
+			a.printf("%s", p.Explain(f.Decision))
+			a.warn(warnings...)
+			var paths []object
+			for _, o := range f.Weighed {
+				paths = append(paths, optionJSON(p.Device, o))
+			}
+			result := optionJSON(p.Device, f.Option)
+			result["lifetime_s"], result["paths"], result["warnings"], result["simulated"] = units.Round(f.Lifetime, 0), paths, list(warnings), simulated
+			return a.emit(result)
+		},
+	}
+	modelFlag(cmd, &model)
+	temperatureFlag(cmd, &celsius, "around the cell, for a model")
+	return cmd
+}
+
+func optionJSON(d *policy.Device, o policy.Option) object {
+	state := object{}
+	for _, c := range d.Choices(o.State) {
+		state[c.Setting] = c.Value
+	}
+	result := object{"path": o.Path, "state": state, "current_ma": units.Round(1000*o.Amps, 6), "gave_way": list(o.GaveWay), "alert": nil}
+	if o.Alert != "" {
+		result["alert"] = o.Alert
+	}
+	return result
+}
