@@ -6,12 +6,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gaugebench/gaugebench/internal/loadprofile"
+	"github.com/gaugebench/gaugebench/internal/plan"
 	"github.com/gaugebench/gaugebench/internal/plan/policy"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
 func newPlanPolicy(a *app) *cobra.Command {
-	var model string
+	var model, dir string
 	var celsius float64
 	cmd := &cobra.Command{
 		Use:   "policy POLICY",
@@ -43,9 +45,17 @@ func newPlanPolicy(a *app) *cobra.Command {
 			}
 			result := optionJSON(p.Device, f.Option)
 			result["lifetime_s"], result["paths"], result["warnings"], result["simulated"] = units.Round(f.Lifetime, 0), paths, list(warnings), simulated
+			export := plan.Export{Name: p.Name, Load: loadprofile.Profile{Seconds: []float64{0}, Amps: []float64{f.Amps}}, Promise: f.Lifetime, Simulated: simulated}
+			if f.Model != nil {
+				export.Cutoff = f.Model.Cutoff
+			}
+			if err := a.export(dir, export, result); err != nil {
+				return err
+			}
 			return a.emit(result)
 		},
 	}
+	exportFlag(cmd, &dir)
 	modelFlag(cmd, &model)
 	temperatureFlag(cmd, &celsius, "around the cell, for a model")
 	return cmd
