@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -30,6 +31,7 @@ type monitor struct {
 	devices  []probe.Device
 	chosen   periph.Address
 	traces   map[periph.Address]*chipTrace
+	blank    map[periph.Address]bool // gauges whose RARC means nothing
 	lastAt   time.Time
 	seconds  float64 // watched so far
 	news     string
@@ -44,7 +46,7 @@ type monitor struct {
 type chipTrace struct{ voltage, current, temperature history }
 
 func newMonitor(s *session) screen {
-	return &monitor{session: s, chosen: s.ROM, traces: map[periph.Address]*chipTrace{}}
+	return &monitor{session: s, chosen: s.ROM, blank: map[periph.Address]bool{}, traces: map[periph.Address]*chipTrace{}}
 }
 
 func (*monitor) title() string { return "Monitor" }
@@ -63,7 +65,11 @@ func (m *monitor) enter() {
 			if err != nil {
 				return err
 			}
-			m.post(func() { m.absorb(snapshot) })
+			blank := watcher.Unprogrammed(snapshot.Came)
+			m.post(func() {
+				maps.Copy(m.blank, blank)
+				m.absorb(snapshot)
+			})
 			if err := s.Clock.Sleep(ctx, snapshot.At.Add(time.Second).Sub(s.Clock.Now())); err != nil {
 				return err
 			}
@@ -111,11 +117,13 @@ func (m *monitor) absorb(s probe.Snapshot) {
 	m.alarm(time.Now())
 }
 
-func isLow(d probe.Device) bool { return d.Gauge != nil && d.Gauge.RARC < lowPercent }
+func (m *monitor) isLow(d probe.Device) bool {
+	return d.Gauge != nil && d.Gauge.RARC < lowPercent && !m.blank[d.ROM]
+}
 
 func (m *monitor) alarm(now time.Time) {
 	const ringEvery = 10 * time.Second
-	if !slices.ContainsFunc(m.devices, isLow) {
+	if !slices.ContainsFunc(m.devices, m.isLow) {
 		m.muted, m.rang = false, time.Time{}
 		return
 	}
@@ -162,7 +170,7 @@ func (m *monitor) keys() []hint {
 	if m.onRig() {
 		hints = append(hints, hint{"l", map[bool]string{false: "load the pack", true: "unload"}[m.loaded]})
 	}
-	if slices.ContainsFunc(m.devices, isLow) && !m.muted {
+	if slices.ContainsFunc(m.devices, m.isLow) && !m.muted {
 		hints = append(hints, hint{"m", "mute"})
 	}
 	return hints
@@ -206,7 +214,9 @@ func (m *monitor) gaugeView(d probe.Device, width int) string {
 			left = units.FromSeconds(3600 * hours)
 		}
 	}
-	if isLow(d) {
+	if m.blank[d.ROM] {
+		soc, left, alarm = math.NaN(), -1, warningStyle.Render("Not programmed: see the Cell screen")
+	} else if m.isLow(d) {
 		// Drawn in turn, since many terminals ignore the attribute for blinking.
 		alarm = map[bool]lipgloss.Style{true: badgeStyle, false: valueStyle}[m.blink].Render(fmt.Sprintf(" LOW: below %d %% ", lowPercent))
 	}

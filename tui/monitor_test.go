@@ -60,7 +60,11 @@ func (b *bells) Write(p []byte) (int, error) {
 func TestTheMonitorRingsWhenThePackRunsLow(t *testing.T) {
 	var rung bells
 	d := drive(t, Config{Station: "sim", Out: &rung, Speed: 50_000})
-	d.sees("DS2780", "DS2436", "SIMULATED", "LOW: below 5 %").press("m", "down").sees("Temperature, °C")
+	d.sees("DS2780", "DS2436", "SIMULATED", "Not programmed").press("2", "w").sees("Write this to").press("y").sees("verified")
+	if rung.Load() > 0 {
+		t.Error("it rang for a gauge with no model")
+	}
+	d.press("f1", "l").sees("LOW: below 5 %").press("m", "down").sees("Temperature, °C")
 	for rung.Load() == 0 { // the test's own deadline ends this
 		time.Sleep(time.Millisecond)
 	}

@@ -84,3 +84,17 @@ func (w *Watcher) Faulty() bool { return !w.faultySince.IsZero() }
 func missingFrom(list, roms []periph.Address) []periph.Address {
 	return slices.DeleteFunc(slices.Clone(roms), func(rom periph.Address) bool { return slices.Contains(list, rom) })
 }
+
+// Unprogrammed says of each gauge among roms whether it lacks a valid cell model.
+func (w *Watcher) Unprogrammed(roms []periph.Address) map[periph.Address]bool {
+	blank := map[periph.Address]bool{}
+	for _, rom := range roms {
+		if gauge := w.gauges[rom]; gauge != nil {
+			if memory, err := gauge.Shadow(); err == nil {
+				_, err = memory.Params.Model().Decode(w.SenseResistor)
+				blank[rom] = err != nil
+			}
+		}
+	}
+	return blank
+}
