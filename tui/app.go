@@ -42,7 +42,7 @@ func Run(ctx context.Context, config Config) error {
 
 // screens lists the screens, in the order of their keys.
 func screens(s *session) []screen {
-	return []screen{newMonitor(s), newCellScreen(s), newCalibration(s), newTests(s), newHistory(s), newLine(s), newSetup(s)}
+	return []screen{newMonitor(s), newCellScreen(s), newCalibration(s), newTests(s), newHistory(s), newLine(s), newPolicyScreen(s), newSetup(s)}
 }
 
 func programOptions(in io.Reader, out io.Writer) []tea.ProgramOption {

@@ -89,7 +89,7 @@ func TestSetupAsksBeforeChangingAGivenFile(t *testing.T) {
 	if err := os.WriteFile(path, []byte(file), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	d := drive(t, Config{Station: path}).press("f7").sees("Name old").press("t").sees("FAILED adapter", "FAILED fixture left")
+	d := drive(t, Config{Station: path}).press("f8").sees("Name old").press("t").sees("FAILED adapter", "FAILED fixture left")
 	d.press("s").sees("Not everything answered").press("n", "down", "enter", "er", "enter", "s").sees("Save the changes in")
 	d.press("y").sees("[1 Monitor]")
 	if saved, _ := os.ReadFile(path); string(saved) != strings.Replace(file, `"old"`, `"older"`, 1) {

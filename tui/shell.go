@@ -181,17 +181,23 @@ func (m *shell) draw() string {
 	return strings.Join(lines, "\n")
 }
 
+// tabs closes up the screens that are not shown, if it must.
 func (m *shell) tabs() string {
-	var tabs, badge string
+	var roomy, tight []string
 	for i, s := range m.screens {
 		if i == m.shown {
-			tabs += badgeStyle.Render(fmt.Sprintf("[%d %s]", i+1, s.title()))
+			tab := badgeStyle.Render(fmt.Sprintf("[%d %s]", i+1, s.title()))
+			roomy, tight = append(roomy, tab), append(tight, tab)
 		} else {
-			tabs += fmt.Sprintf(" %d %s ", i+1, s.title())
+			roomy, tight = append(roomy, fmt.Sprintf(" %d %s ", i+1, s.title())), append(tight, valueStyle.Render(strconv.Itoa(i+1))+s.title())
 		}
 	}
+	tabs, badge := strings.Join(roomy, ""), ""
 	if m.simulated {
 		badge = badgeStyle.Render("SIMULATED")
+	}
+	if lipgloss.Width(tabs+badge) >= m.width {
+		tabs = strings.Join(tight, " ")
 	}
 	return spread(tabs, badge, m.width)
 }
