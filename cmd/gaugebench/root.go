@@ -14,7 +14,7 @@ import (
 func newRoot(a *app) *cobra.Command {
 	root := group("gaugebench", "Program, calibrate and test battery packs with DS2780 fuel gauges",
 		newDemo(a), newScan(a), newRead(a), newMonitor(a), newSelfTest(a), newEEPROM(a), newGauge(a), newDS2436(a), newCalibrate(a),
-		newRun(a), newScript(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newModel(a), newPlan(a), newManage(a), newLine(a), newRecords(a), newSim(a))
+		newRun(a), newScript(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newModel(a), newPlan(a), newDevice(a), newManage(a), newLine(a), newRecords(a), newSim(a))
 	root.Long = root.Short + `.
 
 With no command it opens the full-screen UI. With no hardware, start with
