@@ -6,6 +6,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/battery"
 	"github.com/gaugebench/gaugebench/internal/line"
 	"github.com/gaugebench/gaugebench/internal/plan/policy"
+	"github.com/gaugebench/gaugebench/internal/plan/sleep"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
 	"github.com/gaugebench/gaugebench/profiles"
 )
@@ -18,6 +19,7 @@ var otherKinds = []struct {
 }{
 	{"policy", []string{"levels"}, errorOf(policy.Read)},
 	{"device", []string{"settings"}, errorOf(policy.ReadDevice)},
+	{"sleep", []string{"diagnostics", "prognostics"}, errorOf(sleep.Read)},
 	{"model", []string{"kind"}, errorOf(battery.Read)},
 	{"recipe", []string{"serial", "calibration", "gauge"}, errorOf(line.LoadRecipe)},
 }

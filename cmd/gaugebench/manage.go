@@ -11,6 +11,7 @@ import (
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/manage"
 	"github.com/gaugebench/gaugebench/internal/plan/policy"
+	"github.com/gaugebench/gaugebench/internal/plan/sleep"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
@@ -45,8 +46,8 @@ func newManage(a *app) *cobra.Command {
 	var threshold float64
 	var forget bool
 	cmd := &cobra.Command{
-		Use:   "manage POLICY",
-		Short: "Keep a device to its policy until the pack is empty",
+		Use:   "manage POLICY|SLEEPFILE",
+		Short: "Keep a device to its policy or sleep plan until the pack is empty",
 		Example: `  gaugebench manage policy.toml --station sim --extra-load 1.3mA --extra-after 3h
   gaugebench manage policy.toml --station bench.toml --cell my-cell.toml --command ./set-node`,
 		Args: between(1, 1),
@@ -56,6 +57,9 @@ func newManage(a *app) *cobra.Command {
 			}
 			if job.Apply, err = apply.applier(); err != nil {
 				return err
+			}
+			if sleep.IsFile(args[0]) {
+				return a.manageSleep(cmd, args[0], job)
 			}
 			p, err := policy.Read(args[0])
 			if err != nil {
