@@ -59,7 +59,8 @@ func (v *Survey) measure(ctx context.Context, devices []Applier, order Order) (m
 func steady(milliAmps []float64) bool {
 	n, squares := len(milliAmps), 0.0
 	for i := 1; i < n; i++ {
-		squares += math.Pow(milliAmps[i]-milliAmps[i-1], 2)
+		step := milliAmps[i] - milliAmps[i-1]
+		squares += step * step
 	}
 	first, second := stat.Mean(milliAmps[:n/2], nil), stat.Mean(milliAmps[n/2:], nil)
 	scatter := math.Sqrt(squares / float64(2*(n-1)))
