@@ -35,7 +35,7 @@ func (r *run) preflight() error {
 	r.manifest = runlog.Manifest{
 		Format: runlog.Format, Tool: version.String(), Name: r.Script.Name, Origin: runlog.Measured, Outcome: runlog.Running,
 		Started: r.clock.Now(), Station: r.Station.Name, Bus: r.Station.Bus.String(),
-		Script: r.Script.Text, ScriptPath: r.Script.Path, ScriptDigest: r.Script.Digest, Notes: slices.Clone(r.Script.Warnings),
+		Script: r.Script.Text, ScriptPath: r.Script.Path, ScriptDigest: r.Script.Digest, Steered: r.Steer != nil, Notes: slices.Clone(r.Script.Warnings),
 		Promised: r.Script.Promise.Seconds(),
 	}
 	if r.Station.Simulated {

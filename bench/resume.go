@@ -15,7 +15,7 @@ import (
 )
 
 func resumable(m runlog.Manifest) bool {
-	return m.Script != "" && (m.Outcome == runlog.Running || m.Outcome == runlog.Aborted || m.Outcome == runlog.BenchError)
+	return m.Script != "" && !m.Steered && (m.Outcome == runlog.Running || m.Outcome == runlog.Aborted || m.Outcome == runlog.BenchError)
 }
 
 // Unfinished returns the folder of the newest run of a script, or of any script
@@ -37,6 +37,9 @@ func Unfinished(dataDir string, script *profiles.Script) (string, error) {
 }
 
 func cannotResume(old *runlog.Run) error {
+	if old.Manifest.Steered {
+		return fault.Inputf("%s cannot be resumed: a manager steered it; start a new run", old.Dir)
+	}
 	return fault.Inputf("%s cannot be resumed: it ended as %q; start a new run", old.Dir, old.Manifest.Outcome)
 }
 

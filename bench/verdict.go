@@ -19,7 +19,11 @@ import (
 func (r *run) conclude(err error) (Result, error) {
 	m := &r.manifest
 	if errors.Is(err, context.Canceled) && fault.KindOf(err) == fault.Interrupted {
-		err = fault.As(fault.Interrupted, errors.New("interrupted; the outputs are off, and \"gaugebench run --resume\" carries on"))
+		message := "interrupted; the outputs are off"
+		if !m.Steered {
+			message += `, and "gaugebench run --resume" carries on`
+		}
+		err = fault.As(fault.Interrupted, errors.New(message))
 	}
 	result := Result{Dir: r.log.Dir()}
 	saveErr := errors.Join(r.log.Close(), r.log.SaveManifest(m))

@@ -2,12 +2,14 @@ package manage
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
 	"fmt"
 	"io"
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -160,5 +162,25 @@ func TestFrozenFilesStillOpen(t *testing.T) {
 	r := rules(t, "testdata/format1", "rate = 200")
 	if got := r.currents()[r.state]; math.Abs(got-0.01031) > 1e-9 {
 		t.Errorf("%v A from %s", got, r.path)
+	}
+}
+
+func TestItKeepsToALifetimeThatHasAHungrierAlternative(t *testing.T) {
+	_, s := fullPack(t)
+	dir := t.TempDir()
+	job := Job{Planner: rules(t, dir, "lifetime > 15 h and ecg on or rate = 1000"), Apply: &Virtual{ExtraAmps: 0.0015, ExtraAfter: time.Hour}, DataDir: dir}
+	if _, changes := managed(t, s, job); slices.ContainsFunc(changes, func(e Entry) bool { return e.State["rate"] == "1000 Hz" }) {
+		t.Errorf("got %+v", changes)
+	}
+}
+
+func TestAManagedRunIsNotResumedWithoutItsManager(t *testing.T) {
+	_, s := fullPack(t)
+	dir := t.TempDir()
+	ctx, stop := context.WithCancel(t.Context())
+	defer stop()
+	_, err := Run(ctx, s, Job{Planner: rules(t, dir, "rate = 200"), Apply: &BenchLoad{}, DataDir: dir, OnDecision: func(Entry) { stop() }}, func(bench.Event) {})
+	if _, refusal := bench.Unfinished(dir, nil); fault.KindOf(err) != fault.Interrupted || strings.Contains(err.Error(), "resume") || refusal == nil {
+		t.Errorf("it ended with %v, and resuming gives %v", err, refusal)
 	}
 }

@@ -23,6 +23,7 @@ import (
 // twice as long each time. So it cannot flap between two states.
 const (
 	keptBack, keptToRise = 0.015, 0.05
+	lastRise             = 0.9 // of the lifetime; after that the gauge's steps are too coarse
 	firstWait            = 600 // s
 )
 
@@ -39,6 +40,7 @@ type Rules struct {
 	measuredAny    bool
 	ampSeconds     float64 // at the start
 	mayRise, wait  float64
+	target         float64
 	saveErr        error
 }
 
@@ -126,7 +128,7 @@ func (r *Rules) Plan(s Status) Order {
 		return r.Decide(policy.Situation{State: from, Currents: currents, Supply: sparing{s.Supply, kept * r.ampSeconds}, Elapsed: s.Elapsed})
 	}
 	d := decide(r.state, keptBack)
-	if r.inForce && d.Amps >= currents[r.state] {
+	if r.target = max(r.target, d.Target); r.inForce && d.Amps >= currents[r.state] {
 		d = r.riseOrStay(d, s, currents, decide)
 	}
 	if d.Lifetime >= d.Target && d.Target > 0 {
@@ -148,8 +150,8 @@ func (r *Rules) Plan(s Status) Order {
 
 // riseOrStay goes back towards the device's first state when there is charge to spare.
 func (r *Rules) riseOrStay(d policy.Decision, s Status, currents []float64, decide func(int, float64) policy.Decision) policy.Decision {
-	if s.Elapsed >= r.mayRise && s.Elapsed < cmp.Or(d.Target, math.Inf(1)) {
-		if up := decide(r.Device.Start, keptToRise); up.Amps > currents[r.state] && decide(up.State, keptBack).State == up.State {
+	if s.Elapsed >= r.mayRise && s.Elapsed < cmp.Or(lastRise*r.target, math.Inf(1)) {
+		if up := decide(r.Device.Start, keptToRise); up.Amps > currents[r.state] && up.Path == d.Path && decide(up.State, keptBack).State == up.State {
 			r.wait *= 2
 			return up
 		}

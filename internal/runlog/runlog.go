@@ -84,10 +84,12 @@ type Manifest struct {
 	Script     string    `json:"script,omitempty"`      // the script file's text
 	ScriptPath string    `json:"script_path,omitempty"` // or its built-in name
 	// ScriptDigest covers the script, its cell and its load profiles.
-	ScriptDigest string       `json:"script_sha256,omitempty"`
-	CellProfile  string       `json:"cell_profile,omitempty"` // as a file
-	SourceLog    string       `json:"source_log,omitempty"`   // the log that was replayed
-	Instruments  []Instrument `json:"instruments,omitempty"`
+	ScriptDigest string `json:"script_sha256,omitempty"`
+	// Steered says that a controller set the current, so the script alone does not describe the run.
+	Steered     bool         `json:"steered,omitempty"`
+	CellProfile string       `json:"cell_profile,omitempty"` // as a file
+	SourceLog   string       `json:"source_log,omitempty"`   // the log that was replayed
+	Instruments []Instrument `json:"instruments,omitempty"`
 	// Model is the text of a lifetime model, and ModelName the name of its file.
 	Model     string `json:"model,omitempty"`
 	ModelName string `json:"model_name,omitempty"`
