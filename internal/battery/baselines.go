@@ -22,6 +22,11 @@ func (c *counting) ampHours() float64 { return c.milliampHours / 1000 }
 
 func (c *counting) full(conditions) State { return newCount(c.ampHours()) }
 
+// Ideal returns a battery that gives the same charge at any current.
+func Ideal(ampHours float64) *Model {
+	return &Model{Kind: KindCounting, points: []point{{math.NaN(), &counting{1000 * ampHours}}}}
+}
+
 // peukert has the capacity fall as a power of the current.
 type peukert struct{ milliampHours, atMilliamps, exponent float64 }
 

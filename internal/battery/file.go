@@ -46,12 +46,21 @@ func read(f *tomlfile.File, err error) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{}
-	kind := f.Get("kind")
+	m := ReadTable(f.Table)
+	if err := f.Err(); err != nil {
+		return nil, err
+	}
+	return m, nil
+}
+
+// ReadTable reads a model from a table of any file, and notes its problems in that file.
+func ReadTable(f *tomlfile.Table) *Model {
+	var err error
+	m, kind := &Model{}, f.Get("kind")
 	if m.Kind, err = ParseKind(kind.Text()); err != nil {
 		kind.Errorf("%v", err)
 		excuseKeys(f)
-		return nil, f.Err()
+		return nil
 	}
 	if cutoff := f.Get("cutoff"); cutoff.Present() || m.Kind.HasVoltage() {
 		if m.Cutoff = units.Volts(cutoff.Voltage()); m.Cutoff <= 0 {
@@ -62,11 +71,11 @@ func read(f *tomlfile.File, err error) (*Model, error) {
 		m.Simulated = v.Bool()
 	}
 	for _, p := range m.span() {
-		p.read(f.Table)
+		p.read(f)
 	}
 	m.LeastAmps, m.MostAmps = m.LeastAmps/1000, m.MostAmps/1000
 	if at := f.Get("at"); !at.Present() {
-		m.readPoint(f.Table, false)
+		m.readPoint(f, false)
 	} else {
 		for _, item := range at.List() {
 			m.readPoint(item.Table(), true)
@@ -76,14 +85,11 @@ func read(f *tomlfile.File, err error) (*Model, error) {
 		}
 	}
 	slices.SortFunc(m.points, func(a, b point) int { return cmp.Compare(a.celsius, b.celsius) })
-	if err := f.Err(); err != nil {
-		return nil, err
-	}
-	return m, nil
+	return m
 }
 
 // excuseKeys keeps a wrong kind from making every parameter an unknown key.
-func excuseKeys(f *tomlfile.File) {
+func excuseKeys(f *tomlfile.Table) {
 	for _, key := range []string{"cutoff", "simulated", "at", "temperature_c", "fitted_from_ma", "fitted_to_ma"} {
 		f.Get(key)
 	}
