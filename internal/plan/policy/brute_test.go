@@ -69,7 +69,7 @@ func bruteFollow(states []bruteState, rules []bruteRule) (best int, cost []float
 			}
 		}
 		if marks = append(marks, changed, math.Abs(s.mA-states[0].mA)); i == 0 || slices.Compare(marks, bestMarks) < 0 {
-			best, bestMarks, cost = i, marks, append(broken, s.mA)
+			best, bestMarks, cost = i, marks, slices.Concat(broken, []float64{s.mA})
 		}
 	}
 	return best, cost
