@@ -56,9 +56,17 @@ func (s *series) draw(milliamps, minutes float64) {
 	}
 	after := before * grown
 	sum := after * tailWeight / s.rate
+	// Squares differ by the odd numbers, so one exponential gives every exact term's decay.
+	first := math.Exp(-s.rate * minutes)
+	left, odd := 1.0, first
 	for i := range modes {
-		rate, left := s.rate*modes[i].square, 0.0
-		if rate*minutes < forgotten {
+		rate := s.rate * modes[i].square
+		switch {
+		case rate*minutes >= forgotten:
+			left = 0
+		case i < exactModes:
+			left, odd = left*odd, odd*(first*first)
+		default:
 			left = math.Exp(-rate * minutes)
 		}
 		s.terms[i] = s.terms[i]*left + (after-before*left)/(rate+s.growth)
