@@ -10,8 +10,12 @@ import "math"
 // ones are gathered into groups, and the tail beyond them follows the current at once.
 type series struct {
 	rate, growth float64 // λ and g, per minute
+	weights      *weights
 
+	// Only the first live terms are kept. The others have settled at level times their weight.
 	terms          [modeCount]float64
+	live           int
+	level          float64
 	scale          float64 // e^(gt)
 	drawn, pending float64 // the integral of the current, and the sum
 }
@@ -36,7 +40,21 @@ var modes, tailWeight = func() (modes [modeCount]struct{ square, count float64 }
 	return modes, 1 / from
 }()
 
-func newSeries(rate, growth float64) series { return series{rate: rate, growth: growth, scale: 1} }
+// weights has what each term settles at under a unit current, and the sum from each term on, with the tail.
+type weights struct {
+	each [modeCount]float64
+	from [modeCount + 1]float64
+}
+
+func newSeries(rate, growth float64) series {
+	w := &weights{}
+	w.from[modeCount] = tailWeight / rate
+	for i := modeCount - 1; i >= 0; i-- {
+		w.each[i] = 1 / (rate*modes[i].square + growth)
+		w.from[i] = w.from[i+1] + modes[i].count*w.each[i]
+	}
+	return series{rate: rate, growth: growth, weights: w, scale: 1}
+}
 
 func (s *series) draw(milliamps, minutes float64) {
 	const forgotten = 36 // e^-36 is lost in rounding
@@ -54,22 +72,25 @@ func (s *series) draw(milliamps, minutes float64) {
 	if math.IsInf(s.rate, 1) {
 		return
 	}
-	after := before * grown
-	sum := after * tailWeight / s.rate
+	after, age, live := before*grown, s.rate*minutes, 0
+	for live < modeCount && age*modes[live].square < forgotten {
+		live++
+	}
+	for i := s.live; i < live; i++ {
+		s.terms[i] = s.level * s.weights.each[i]
+	}
+	s.live, s.level = live, after
 	// Squares differ by the odd numbers, so one exponential gives every exact term's decay.
-	first := math.Exp(-s.rate * minutes)
-	left, odd := 1.0, first
-	for i := range modes {
-		rate := s.rate * modes[i].square
-		switch {
-		case rate*minutes >= forgotten:
-			left = 0
-		case i < exactModes:
-			left, odd = left*odd, odd*(first*first)
-		default:
-			left = math.Exp(-rate * minutes)
-		}
-		s.terms[i] = s.terms[i]*left + (after-before*left)/(rate+s.growth)
+	first := math.Exp(-age)
+	left, odd, sum := 1.0, first, after*s.weights.from[live]
+	for i := range min(live, exactModes) {
+		left, odd = left*odd, odd*(first*first)
+		s.terms[i] = s.terms[i]*left + (after-before*left)*s.weights.each[i]
+		sum += s.terms[i]
+	}
+	for i := exactModes; i < live; i++ {
+		left = math.Exp(-age * modes[i].square)
+		s.terms[i] = s.terms[i]*left + (after-before*left)*s.weights.each[i]
 		sum += modes[i].count * s.terms[i]
 	}
 	s.pending = 2 * sum

@@ -49,15 +49,28 @@ func (c course) lowest(i int, amps float64) float64 {
 // hide an early failure from the last task, but the last usually decides, so it goes first.
 func (c course) largest(ctx context.Context, cutoff float64) (float64, error) {
 	amps := 2 * 3.6 * c.law.AlphaP / c.tasks.Active()
-	for i := len(c.tasks) - 1; i >= 0 && amps > 0; i-- {
-		if i%tasksPerPoll == 0 && ctx.Err() != nil {
-			return 0, ctx.Err()
+	const block = 64
+	for to := len(c.tasks); to > 0 && amps > 0 && ctx.Err() == nil; to -= block {
+		from := max(0, to-block)
+		if c.floor(from, to, amps) >= cutoff {
+			continue
 		}
-		if passes := func(amps float64) bool { return c.lowest(i, amps) >= cutoff }; !passes(amps) {
-			amps = bisect(0, amps, 1e-10, passes)
+		for i := to - 1; i >= from; i-- {
+			if passes := func(amps float64) bool { return c.lowest(i, amps) >= cutoff }; !passes(amps) {
+				amps = bisect(0, amps, 1e-10, passes)
+			}
 		}
 	}
-	return amps, nil
+	return amps, ctx.Err()
+}
+
+// floor is a voltage that none of some tasks goes below, since voltage falls with time and with either charge.
+func (c course) floor(from, to int, amps float64) float64 {
+	var most charge
+	for _, q := range c.most[from:to] {
+		most = charge{max(most.n, q.start.n, q.end.n), max(most.p, q.start.p, q.end.p)}
+	}
+	return c.law.Volts(amps, c.tasks[to-1].End()/60, amps*most.n, amps*most.p)
 }
 
 func (c course) spans(amps float64) []span {

@@ -136,11 +136,14 @@ func TestBoundsFollowTheFormulas(t *testing.T) {
 }
 
 func TestAnEarlyTaskCanDecide(t *testing.T) {
-	s := specFor(batteries[1], Schedule{{0, 1800}, {36000, 1}})
+	s := specFor(batteries[1], Schedule{{0, 1800}})
+	for i := range 200 {
+		s.Tasks = append(s.Tasks, Task{36000 + 60*float64(i), 0.01})
+	}
 	for _, method := range []Method{Exact, Bounds} {
 		b := must(s.Solve(t.Context(), method))
 		first, _ := b.Volts(0)
-		if last, _ := b.Volts(1); b.Tightest != 0 || first < 3 || first > 3.005 || last < 3.05 {
+		if last, _ := b.Volts(200); b.Tightest != 0 || first < 3 || first > 3.005 || last < 3.05 {
 			t.Errorf("%s: task %d is the tightest, with %g V and %g V", method, b.Tightest, first, last)
 		}
 	}

@@ -70,7 +70,7 @@ func (c *Comparison) Page() *page.Page {
 	p.Add("Result", summary...)
 	table := page.Numbers("Each method's current, and the lower and upper energy at that current. Plan with the lower.", c.Table())
 	table.Columns[0].Numeric = false
-	about := page.Paragraph("The bounds never promise more than the exact method. Their current is rounded down, as in Rakhmatov's paper.")
+	about := page.Paragraph("The bounds allow no more current than the exact method. Theirs is rounded down, as in Rakhmatov's paper.")
 	if c.law() == nil {
 		about = "The paper's bounds need a model from \"model fit --kind rakhmatov\"."
 	}
@@ -88,7 +88,7 @@ func (c *Comparison) Page() *page.Page {
 func (c *Comparison) charts() page.Charts {
 	const fewTasks = 30
 	axis, unit := page.TimeAxis("Time", c.Tasks.End())
-	energy := page.Chart{Title: "Energy of each task", X: axis, Y: page.Axis{Label: "Energy (J)"}, Caption: "A task that keeps within the lower value is safe."}
+	energy := page.Chart{Title: "Energy of each task", X: axis, Y: page.Axis{Label: "Energy (J)"}, Caption: "The lower value is the task's budget."}
 	voltage := page.Chart{Title: "Voltage in each task", X: axis, Y: page.Axis{Label: "Voltage (V)"}, Caption: "Each method is at its own current."}
 	add := func(chart *page.Chart, method Method, bounds func(int) (float64, float64)) {
 		var lower, upper page.Trace

@@ -171,6 +171,7 @@ func parsePlain(path string, data []byte) (tasks Schedule, plain bool, err error
 	if b.layout, err = layoutOf(header); err != nil || b.columns[0].unit == 0 || b.columns[1].unit == 0 {
 		return nil, false, nil //nolint:nilerr // the header may be further down
 	}
+	b.tasks = make(Schedule, 0, min(MaxTasks, bytes.Count(rest, []byte("\n"))+1))
 	line := 1
 	for row := range bytes.Lines(rest) {
 		line++
