@@ -36,6 +36,10 @@ func (c *Comparison) Explain() []string {
 	if c.Margin > 0 {
 		lines = append(lines, fmt.Sprintf("A margin of %s is held back from the model's limit of %s.", percent(c.Margin), milliamps(b.LimitAmps)))
 	}
+	const loose = 0.9
+	if len(c.Budgets) > 1 && c.Budgets[1].LimitAmps < loose*c.Budgets[0].LimitAmps {
+		lines = append(lines, "The bounds are loose here, since tasks come faster than the battery recovers. Use the exact method.")
+	}
 	if c.fades() {
 		return append(lines, fmt.Sprintf("Rate loss costs %s of the current, and capacity fade %s.", percent(c.RateLoss), percent(c.Fade)))
 	}

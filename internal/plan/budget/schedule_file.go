@@ -16,7 +16,8 @@ import (
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
-const maxScheduleBytes = 96 << 20
+// A file over longScheduleBytes may be more than datalog.ReadTable takes.
+const maxScheduleBytes, longScheduleBytes = 96 << 20, 2 << 20
 
 // role is what a column of times holds.
 type role int
@@ -119,7 +120,9 @@ func readSchedule(path string) (Schedule, []string, error) {
 		return tasks, nil, err
 	}
 	table, err := datalog.ReadTable(path, MaxTasks)
-	if err != nil {
+	if err != nil && len(data) > longScheduleBytes {
+		return nil, nil, fault.Inputf("%w. A long schedule is read if it is a plain CSV: UTF-8, a header with units in the first line, commas, and decimal points", err)
+	} else if err != nil {
 		return nil, nil, err
 	}
 	var b builder
