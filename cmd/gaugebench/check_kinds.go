@@ -5,6 +5,8 @@ import (
 
 	"github.com/gaugebench/gaugebench/internal/battery"
 	"github.com/gaugebench/gaugebench/internal/line"
+	"github.com/gaugebench/gaugebench/internal/plan/bapm"
+	"github.com/gaugebench/gaugebench/internal/plan/budget"
 	"github.com/gaugebench/gaugebench/internal/plan/policy"
 	"github.com/gaugebench/gaugebench/internal/plan/sleep"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
@@ -20,6 +22,8 @@ var otherKinds = []struct {
 	{"policy", []string{"levels"}, errorOf(policy.Read)},
 	{"device", []string{"settings"}, errorOf(policy.ReadDevice)},
 	{"sleep", []string{"diagnostics", "prognostics"}, errorOf(sleep.Read)},
+	{"system", []string{"requester", "provider"}, errorOf(bapm.Read)},
+	{"budget", []string{"schedule", "efficiency"}, errorOf(budget.Read)},
 	{"model", []string{"kind"}, errorOf(battery.Read)},
 	{"recipe", []string{"serial", "calibration", "gauge"}, errorOf(line.LoadRecipe)},
 }
