@@ -15,7 +15,7 @@ type fakeOutput struct {
 	off func() error
 }
 
-func (fakeOutput) Abilities() Abilities { return Abilities{} }
+func (fakeOutput) Abilities() Abilities                { return Abilities{} }
 func (fakeOutput) Identity() string                    { return "bench load" }
 func (f fakeOutput) Off(context.Context) error         { return f.off() }
 func (fakeOutput) Supply(context.Context, Offer) error { return nil }
