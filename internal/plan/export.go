@@ -86,7 +86,7 @@ func (e Export) files(dir string) (paths Paths, files []file, err error) {
 	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
 		return paths, nil, fault.Inputf("%s is a file; name a folder to export to", dir)
 	}
-	stem := filepath.Join(dir, cmp.Or(text.Slug(e.Name), "plan"))
+	stem := filepath.Join(dir, text.Slug(e.Name))
 	paths = Paths{Script: stem + "-script.toml", Load: stem + "-load.csv"}
 	files = []file{{paths.Load, e.Load.CSV()}}
 	if e.Cell != nil {

@@ -36,6 +36,14 @@ func Slug(name string) string {
 	return strings.TrimRight(string(slug[:min(len(slug), longest)]), "-")
 }
 
+// WithArticle puts "a" or "an" before a noun, going by its first letter.
+func WithArticle(noun string) string {
+	if strings.IndexAny(noun, "aeiou") == 0 {
+		return "an " + noun
+	}
+	return "a " + noun
+}
+
 // Nearest returns the choice that word most likely misspells, if any is close.
 func Nearest(word string, choices []string) (string, bool) {
 	const longest = 100

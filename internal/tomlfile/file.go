@@ -58,17 +58,17 @@ func Read(path, what string, newest int) (*File, error) {
 func Parse(name string, data []byte, what string, newest int) (*File, error) {
 	f := &File{Name: name}
 	if len(data) > MaxSize {
-		return nil, f.refuse(0, fmt.Sprintf("it is larger than %d KiB, the limit for a %s; check that it is the right file", MaxSize>>10, what))
+		return nil, f.refuse(0, fmt.Sprintf("it is larger than %d KiB, the limit for %s; check that it is the right file", MaxSize>>10, text.WithArticle(what)))
 	}
 	f.decode(data)
 	if strings.ContainsRune(f.Text, 0) {
-		return nil, f.refuse(0, fmt.Sprintf("it is not a text file, so not a %s; check that it is the right file, and save it as plain text in UTF-8", what))
+		return nil, f.refuse(0, fmt.Sprintf("it is not a text file, so not %s; check that it is the right file, and save it as plain text in UTF-8", text.WithArticle(what)))
 	}
 	if err := f.parse(); err != nil {
 		return nil, err
 	}
 	if len(f.order) == 0 {
-		return nil, f.refuse(0, fmt.Sprintf("it is empty; a %s starts with the line format = %d", what, newest))
+		return nil, f.refuse(0, fmt.Sprintf("it is empty; %s starts with the line format = %d", text.WithArticle(what), newest))
 	}
 	f.tables = []*Table{f.Table}
 	format := f.Get("format")
@@ -99,7 +99,7 @@ func Quote(s string) string {
 func (f *File) Beside(name string) string {
 	path := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
 	if filepath.IsAbs(path) {
-		return path
+		return filepath.Clean(path)
 	}
 	return filepath.Join(filepath.Dir(f.Name), path)
 }

@@ -14,3 +14,11 @@ func SplitHeading(heading string) (words []string, unit string) {
 	}
 	return words, unit
 }
+
+// HeadingSeconds returns the seconds in a heading's unit, or zero if that is no unit of time.
+func HeadingSeconds(unit string) float64 {
+	if unit = tidy(unit); unit == "m" { // as likely metres
+		return 0
+	}
+	return duration.units[unit]
+}

@@ -11,6 +11,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 	"periph.io/x/conn/v3/physic"
+
+	"github.com/gaugebench/gaugebench/internal/text"
 )
 
 // dimension is a kind of quantity and the ways to spell its units.
@@ -34,7 +36,7 @@ var (
 	percent    = dimension{"percentage", "5 %", spelt(1, "% percent pct"), false}
 	celsius    = dimension{"temperature", "25 °C", spelt(1, "°c c oc degc celsius degreesc degreescelsius"), false}
 	duration   = dimension{"time", "90 min", merge(
-		spelt(1e-3, "ms millisecond milliseconds"), spelt(1, "s sec secs second seconds"),
+		spelt(1e-6, "us μs microsecond microseconds"), spelt(1e-3, "ms millisecond milliseconds"), spelt(1, "s sec secs second seconds"),
 		spelt(60, "m min mins minute minutes"), spelt(3600, "h hr hrs hour hours"),
 		spelt(86400, "d day days"), spelt(7*86400, "week weeks")), false}
 )
@@ -66,6 +68,13 @@ var (
 // tidy folds the look-alikes that word processors put in: no-break spaces, the
 // ohm and micro signs, a true minus.
 func tidy(s string) string {
+	// Folded too, the exponent in 10³ would make 103.
+	s = strings.Map(func(r rune) rune {
+		if unicode.Is(unicode.No, r) {
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
 	s = strings.ToLower(strings.TrimSpace(norm.NFKC.String(s)))
 	s = strings.NewReplacer("−", "-", "–", "-").Replace(s)
 	return groupedDigits.ReplaceAllString(s, "$1$2$3")
@@ -92,7 +101,7 @@ func (d dimension) parse(s string) (float64, error) {
 	const largest = 1e6
 	m := numberThenUnit.FindStringSubmatch(tidy(s))
 	if m == nil {
-		return 0, fmt.Errorf("%q is not a %s: write a number and its unit, like %q", s, d.name, d.example)
+		return 0, fmt.Errorf("%q is not %s: write a number and its unit, like %q", s, text.WithArticle(d.name), d.example)
 	}
 	x, err := ParseNumber(m[1])
 	if err != nil {
@@ -104,14 +113,14 @@ func (d dimension) parse(s string) (float64, error) {
 	}
 	factor, ok := d.factor(unit)
 	if !ok {
-		return 0, fmt.Errorf("%q is not a %s: write it like %q", s, d.name, d.example)
+		return 0, fmt.Errorf("%q is not %s: write it like %q", s, text.WithArticle(d.name), d.example)
 	}
-	limit := largest
+	limit, inWords := largest, "a million of the base unit"
 	if d.name == duration.name {
-		limit = longest.Seconds()
+		limit, inWords = LongestTime.Seconds(), "ten years"
 	}
 	if math.Abs(x*factor) > limit {
-		return 0, fmt.Errorf("%q is too large for a %s: check the number and its unit", s, d.name)
+		return 0, fmt.Errorf("%q is too large for %s: the limit is %s; check the number and its unit", s, text.WithArticle(d.name), inWords)
 	}
 	return x * factor, nil
 }
@@ -165,7 +174,8 @@ func ParseTemperature(s string) (physic.Temperature, error) { return parseAs(cel
 // ParsePercent reads a percentage such as "5 %".
 func ParsePercent(s string) (float64, error) { return percent.parse(s) }
 
-const longest = 10 * 365 * 24 * time.Hour
+// LongestTime is the most that a time may be: ten years.
+const LongestTime = 10 * 365 * 24 * time.Hour
 
 // ParseDuration reads a time such as "90 min" or "1 h 30 min", up to ten years.
 func ParseDuration(s string) (time.Duration, error) {
@@ -180,7 +190,7 @@ func ParseDuration(s string) (time.Duration, error) {
 		if err != nil {
 			return 0, err
 		}
-		if total += d; total > longest {
+		if total += d; total > LongestTime {
 			return 0, fmt.Errorf("%q is too large for a time: the limit is ten years", s)
 		}
 	}

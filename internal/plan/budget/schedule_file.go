@@ -35,11 +35,6 @@ var roleWords = [...][]string{
 	idleRole: {"idle", "sleep", "pause", "rest", "off"}, activeRole: {"duration", "active", "length", "on"},
 }
 
-var unitSeconds = map[string]float64{
-	"us": 1e-6, "µs": 1e-6, "μs": 1e-6, "ms": 1e-3, "s": 1, "sec": 1, "secs": 1, "seconds": 1,
-	"min": 60, "mins": 60, "minutes": 60, "h": 3600, "hr": 3600, "hours": 3600, "d": 86400, "days": 86400,
-}
-
 // column has a unit of zero seconds if its heading names none.
 type column struct {
 	index int
@@ -65,7 +60,7 @@ func layoutOf(header []string) (layout, error) {
 		if other, twice := found[r]; twice && r >= 0 {
 			return layout{}, fmt.Errorf("the columns %q and %q seem to hold the same thing; rename or delete one", header[other.index], heading)
 		}
-		found[r] = column{i, unitSeconds[strings.ToLower(unit)]}
+		found[r] = column{i, units.HeadingSeconds(unit)}
 	}
 	for _, roles := range [][2]role{{startRole, activeRole}, {startRole, endRole}, {activeRole, idleRole}} {
 		first, hasFirst := found[roles[0]]

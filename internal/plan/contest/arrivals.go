@@ -80,11 +80,6 @@ func ReadArrivals(name string) (Arrivals, error) {
 	return a, nil
 }
 
-var secondsIn = map[string]float64{
-	"us": 1e-6, "µs": 1e-6, "μs": 1e-6, "microseconds": 1e-6, "ms": 1e-3, "milliseconds": 1e-3,
-	"s": 1, "sec": 1, "secs": 1, "seconds": 1, "min": 60, "minutes": 60, "h": 3600, "hours": 3600,
-}
-
 // timeColumn finds the times, and the seconds in their unit: zero if they name none.
 func timeColumn(t *datalog.Table) (column int, unit float64, err error) {
 	isTime := func(word string) bool {
@@ -100,10 +95,10 @@ func timeColumn(t *datalog.Table) (column int, unit float64, err error) {
 		return 0, 0, fault.Inputf("%s has %d columns that may hold the times; name just one of them time_s", t.Path, len(found))
 	}
 	_, last := units.SplitHeading(t.Header[found[0]])
-	if last = strings.ToLower(last); secondsIn[last] == 0 && !isTime(last) {
+	if unit = units.HeadingSeconds(last); unit == 0 && !isTime(strings.ToLower(last)) {
 		return 0, 0, fault.Inputf("%s: the column %q has no known unit of time; name it time_s, time_ms, time_us, time_min or time_h", t.Path, t.Header[found[0]])
 	}
-	return found[0], secondsIn[last], nil
+	return found[0], unit, nil
 }
 
 func (a Arrivals) meanGap() (mean float64) {

@@ -156,7 +156,7 @@ func readTable(path string) (*Device, error) {
 		return nil, fault.Inputf("%s: %v", text.Line(path), cmp.Or(err, errors.New("a device's table has a column for each setting, one headed current_ma, and a row for each state")))
 	}
 	for _, row := range table.Rows {
-		cells := append(slices.Clone(row.Cells), make([]string, len(table.Header))...)[:len(table.Header)]
+		cells := row.Cells
 		amps, err := currentIn(table, cells[current], perUnit)
 		cells = slices.Delete(cells, current, current+1)
 		for i, cell := range cells {
