@@ -50,21 +50,45 @@ type fileError struct{ error }
 
 // readPlay takes the file's name in one of three kinds of quoting, the count and the ends.
 func (r *scriptReader) readPlay(step *Step, groups []string) (err error) {
-	if step.Pattern.Segments, err = r.loadSegments(r.beside(cmp.Or(groups[:3]...))); err != nil {
+	if step.Pattern.Segments, err = r.loadSegments(r.file.Beside(cmp.Or(groups[:3]...))); err != nil {
 		return fileError{err}
 	}
 	return r.readPatternEnds(step, groups[3], groups[4])
 }
 
+// playedFile is what came of reading a load profile.
+type playedFile struct {
+	segments []Segment
+	err      error
+}
+
+// mostPlayedRows bounds the memory and the time that a script takes to check.
+const mostPlayedRows = 5 * loadprofile.MaxRows
+
 func (r *scriptReader) loadSegments(path string) ([]Segment, error) {
-	if segments, ok := r.played[path]; ok {
-		return segments, nil
+	if r.playedRows > mostPlayedRows {
+		return nil, errReported
 	}
+	file, known := r.played[path]
+	if !known {
+		file.segments, file.err = r.readSegments(path)
+		r.played[path] = file
+	}
+	if r.playedRows += len(file.segments); r.playedRows > mostPlayedRows {
+		return nil, fmt.Errorf("the steps up to here play more than %d rows, the limit for a script; write the step once, inside a repeat, or split the test", mostPlayedRows)
+	}
+	return file.segments, file.err
+}
+
+func (r *scriptReader) readSegments(path string) ([]Segment, error) {
 	p, err := loadprofile.Read(path, datalog.Options{})
 	if err != nil && strings.Contains(err.Error(), " --") {
 		return nil, fmt.Errorf("%w. A script takes no such flags: head the columns time_s and current_ma, with the current drawn as positive", err)
 	} else if err != nil {
 		return nil, err
+	}
+	if p.Seconds[len(p.Seconds)-1] > units.LongestTime.Seconds() {
+		return nil, fmt.Errorf("%q lasts more than ten years, the limit; check the unit of its times", path)
 	}
 	var segments []Segment
 	for i := 1; i < len(p.Seconds); i++ {
@@ -79,7 +103,6 @@ func (r *scriptReader) loadSegments(path string) ([]Segment, error) {
 		return nil, fmt.Errorf("%q lasts no time; end it with a row that gives the last time", path)
 	}
 	r.digest.Write([]byte{0})
-	r.played[path] = segments
 	return segments, nil
 }
 

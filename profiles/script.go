@@ -89,10 +89,12 @@ func ParseScript(name string, data []byte, cell *Cell) (*Script, error) {
 
 // scriptReader is what the parts of one script need to know of each other.
 type scriptReader struct {
-	folder string
+	file   *tomlfile.File
 	cell   *Cell
 	digest hash.Hash
-	played map[string][]Segment
+	played map[string]playedFile
+	// playedRows counts a file once for each step that plays it.
+	playedRows int
 
 	places     []placedStep
 	lastCharge physic.ElectricCurrent
@@ -104,7 +106,7 @@ func readScript(f *tomlfile.File, cell *Cell) (*Script, error) {
 	if err := scriptKind.confirm(f); err != nil {
 		return nil, err
 	}
-	r := &scriptReader{folder: filepath.Dir(f.Name), cell: cell, digest: sha256.New(), played: map[string][]Segment{}}
+	r := &scriptReader{file: f, cell: cell, digest: sha256.New(), played: map[string]playedFile{}}
 	r.readCell(f.Get("cell"))
 	s := &Script{Name: nameOf(f), Path: f.Name, Text: f.Text, Cell: r.cell, Judge: "each"}
 	s.ModelFile = r.readModel(f.Get("model"))
@@ -175,7 +177,7 @@ func (r *scriptReader) readCell(v *tomlfile.Value) {
 	case builtin:
 		r.cell, err = ParseCell(name, data)
 	default:
-		r.cell, err = loadCellFile(r.beside(name), name)
+		r.cell, err = loadCellFile(r.file.Beside(name), name)
 	}
 	if err != nil {
 		v.Errorf("%v", err)
@@ -188,21 +190,11 @@ func (r *scriptReader) readModel(v *tomlfile.Value) string {
 	if !v.Present() || v.Text() == "" {
 		return ""
 	}
-	path := r.beside(v.Text())
+	path := r.file.Beside(v.Text())
 	if _, err := battery.Read(path); err != nil {
 		v.Warnf("%v", err)
 	}
 	return path
-}
-
-// beside returns the path of a file that the script names.
-func (r *scriptReader) beside(name string) string {
-	// A script written on Windows must also run on a Pi.
-	path := filepath.FromSlash(strings.ReplaceAll(name, `\`, "/"))
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(r.folder, path)
 }
 
 // rated returns the cell's rated capacity, or why there is no cell.

@@ -16,6 +16,9 @@ import (
 const (
 	format = 1
 	what   = "lifetime model"
+
+	// maxTemperatures is more than a fit can make, with its temperatures 4 °C apart.
+	maxTemperatures = 200
 )
 
 // ParseKind reads a kind's name in any letter case.
@@ -76,6 +79,8 @@ func ReadTable(f *tomlfile.Table) *Model {
 	m.LeastAmps, m.MostAmps = m.LeastAmps/1000, m.MostAmps/1000
 	if at := f.Get("at"); !at.Present() {
 		m.readPoint(f, false)
+	} else if n := len(at.List()); n > maxTemperatures {
+		at.Errorf("there are %d temperatures, and the limit is %d; keep fewer, since those between are interpolated", n, maxTemperatures)
 	} else {
 		for _, item := range at.List() {
 			m.readPoint(item.Table(), true)

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/loadprofile"
 )
 
 // frozen is each kind's sample, and the hours that it has always given at 50 mA and 20 °C.
@@ -81,5 +82,25 @@ func BenchmarkStep(b *testing.B) {
 				s.Reserve()
 			}
 		})
+	}
+}
+
+// Each parameter is tried at both ends of what a file may hold.
+func TestNoParameterMakesAPredictionHang(t *testing.T) {
+	pulses := loadprofile.Profile{Seconds: []float64{0, 1, 10}, Amps: []float64{0.2, 0.01, 0}}
+	for _, kind := range Kinds {
+		for i, p := range kind.law().parameters() {
+			for _, extreme := range []float64{1e-12, 1e12} {
+				if p.list != nil {
+					continue
+				}
+				m := sample(t, kind)
+				m.points = m.points[:1]
+				*m.points[0].parameters()[i].value = extreme
+				if lasted, err := m.Lifetime(t.Context(), m.Full(20), pulses, true); !(lasted >= 0) || err != nil && fault.KindOf(err) != fault.Input {
+					t.Errorf("%s with %s = %g lasts %v s: %v", kind, p.key, extreme, lasted, err)
+				}
+			}
+		}
 	}
 }

@@ -42,10 +42,10 @@ func readLifetimes(path string) (runs []Run, notes []string, err error) {
 	for _, row := range table.Rows {
 		var values [2]float64
 		for i, column := range []int{current, lifetime} {
-			if column < len(row.Cells) {
-				values[i], err = table.Number(row.Cells[column])
+			if values[i], err = table.Number(row.Cells[column]); err != nil {
+				return nil, nil, fault.Inputf("%s:%d: %s: %w", text.Line(path), row.Line, text.Line(header[column]), err)
 			}
-			if values[i] = math.Abs(values[i]); err != nil || !(values[i] > 1e-9 && values[i] < 1e9) {
+			if values[i] = math.Abs(values[i]); !(values[i] > 1e-9 && values[i] < 1e9) {
 				return nil, nil, fault.Inputf("%s:%d: %s must be a number above zero", text.Line(path), row.Line, text.Line(header[column]))
 			}
 		}
