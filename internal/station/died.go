@@ -2,31 +2,38 @@ package station
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/safefile"
-	"github.com/gaugebench/gaugebench/profiles"
 )
 
-const markerFormat = 1
+const (
+	markerFormat = 1
+	markerSuffix = ".json" // after the name of its lock
+)
 
 // marker is a file that exists while a station's outputs may be on. Its owner
-// holds a lock beside it, so a marker with no lock is that of a program that died.
+// holds a lock beside it, so a marker with no lock is that of a program that
+// died, or that could not switch off.
 type marker struct {
-	Format  int       `json:"format"`
-	Started time.Time `json:"started"`
-	Run     string    `json:"run,omitempty"`
-	Outputs []output  `json:"outputs"`
+	Format    int       `json:"format"`
+	Started   time.Time `json:"started"`
+	Run       string    `json:"run,omitempty"`
+	Outputs   []output  `json:"outputs"`
+	Simulated bool      `json:"simulated,omitempty"`
+	// Ended says that its owner did not die, but had no answer from an output.
+	Ended bool `json:"ended,omitempty"`
 
-	path string
+	lock *flock.Flock
 }
 
 type output struct {
@@ -37,112 +44,181 @@ type output struct {
 	Channel int    `json:"channel,omitempty"`
 }
 
-func markersIn(dataDir string) string { return filepath.Join(dataDir, "running") }
+func (o output) isManual() bool { return o.Address == "" }
 
-func newMarker(outputs instruments.Station) *marker {
-	m := &marker{Format: markerFormat, Started: time.Now(), Outputs: []output{}}
-	for role, c := range map[string]*instruments.Config{"load": outputs.Load, "source": outputs.Source} {
-		if c != nil {
-			m.Outputs = append(m.Outputs, output{role, c.Driver, c.Address, c.Baud, c.Channel})
+// is ignores the role, since a source-measure unit has two.
+func (o output) is(other output) bool {
+	return !o.isManual() && o.Address == other.Address && max(1, o.Channel) == max(1, other.Channel)
+}
+
+func outputsOf(s instruments.Station) []output {
+	outputs := []output{}
+	for i, c := range []*instruments.Config{s.Load, s.Source} {
+		if c == nil {
+			continue
+		}
+		if o := (output{roleNames[i], c.Driver, c.Address, c.Baud, c.Channel}); !slices.ContainsFunc(outputs, o.is) {
+			outputs = append(outputs, o)
 		}
 	}
-	return m
+	return outputs
+}
+
+// switchOff needs no bus, and no other instrument.
+func (o output) switchOff(ctx context.Context, req Request) error {
+	if o.isManual() {
+		return fmt.Errorf("the %s is a manual one", o.Role)
+	}
+	config := &instruments.Config{Driver: o.Driver, Address: o.Address, Baud: o.Baud, Channel: o.Channel}
+	one := instruments.Station{Load: config}
+	if o.Role == "source" {
+		one = instruments.Station{Source: config}
+	}
+	set, err := instruments.Open(context.WithoutCancel(ctx), one, req.options())
+	if err != nil {
+		return err
+	}
+	defer set.Close()
+	return set.Off()
 }
 
 // SwitchOff reaches a station's load and source one by one, without the bus,
 // and switches them off. The virtual rig's exist only while it is open.
 func SwitchOff(ctx context.Context, req Request) error {
-	if req.Station == "" || IsSim(req.Station) {
-		return nil
-	}
-	file, err := profiles.LoadStation(req.Station)
+	file, err := readFile(req.Station)
 	if err != nil {
 		return err
 	}
-	return newMarker(file.Instruments).switchOff(ctx, req)
+	for _, o := range outputsOf(file.Instruments) {
+		err = errors.Join(err, o.switchOff(ctx, req))
+	}
+	return err
 }
 
-// mark notes that the outputs are in use, until the station is closed.
+func markersIn(dataDir string) string { return filepath.Join(dataDir, "running") }
+
+func (m *marker) path() string { return m.lock.Path() + markerSuffix }
+func (m *marker) save() error  { return safefile.WriteJSON(m.path(), m) }
+
+// leave hands the marker on to the next command.
+func (m *marker) leave() error { return errors.Join(m.save(), m.lock.Unlock()) }
+
+func (m *marker) remove() error {
+	err := errors.Join(os.RemoveAll(m.path()), m.lock.Unlock(), os.RemoveAll(m.lock.Path()))
+	_ = os.Remove(filepath.Dir(m.path())) // only if it is empty
+	return err
+}
+
+// mark notes that the outputs are in use, until the station is closed with them off.
 func (s *Station) mark(req Request, outputs instruments.Station) error {
 	if req.ReadOnly || req.Roles&(Load|Source) == 0 {
 		return nil
 	}
-	m := newMarker(outputs)
 	lockPath, err := safefile.ClaimFile(filepath.Join(markersIn(req.DataDir), fmt.Sprint(os.Getpid())), ".lock")
 	if err != nil {
 		return err
 	}
-	lock := flock.New(lockPath)
-	if err := lock.Lock(); err != nil {
+	m := &marker{Format: markerFormat, Started: time.Now(), Outputs: outputsOf(outputs), Simulated: s.Simulated, lock: flock.New(lockPath)}
+	if err := m.lock.Lock(); err != nil {
 		return safefile.CannotSave(lockPath, err)
 	}
-	m.path, s.marker = lockPath+".json", m
-	s.closers = append(s.closers, func() error { return m.remove(lock) })
-	return safefile.WriteJSON(m.path, m)
-}
-
-func (m *marker) remove(lock *flock.Flock) error {
-	err := errors.Join(os.RemoveAll(m.path), lock.Unlock(), os.RemoveAll(lock.Path()))
-	_ = os.Remove(filepath.Dir(m.path)) // only if it is empty
-	return err
+	s.marker, s.followed = m, follow(&s.Instruments)
+	allowSuspension := refuseSuspension()
+	s.closers = append(s.closers, func() error {
+		defer allowSuspension()
+		if m.Ended = s.anyOutput(unconfirmed); m.Ended {
+			return m.leave()
+		}
+		return m.remove()
+	})
+	return m.save()
 }
 
 // running names the run that uses the outputs, for the warning if it dies.
 func (s *Station) running(dir string) {
 	if s.marker != nil {
 		s.marker.Run = dir
-		_ = safefile.WriteJSON(s.marker.path, s.marker) // the outputs are listed already
+		_ = s.marker.save() // the outputs are listed already
 	}
 }
 
-// Recover switches off the outputs of every earlier program that died, and
-// returns a warning for each. A read-only request only warns.
+// Recover switches off the outputs that earlier programs may have left on, and
+// returns a warning for each program. A read-only request only warns.
 func Recover(ctx context.Context, req Request) (warnings []string) {
-	paths, _ := filepath.Glob(filepath.Join(markersIn(req.DataDir), "*.lock.json")) // the pattern is good
-	for _, path := range paths {
-		lock := flock.New(path[:len(path)-len(".json")])
-		if free, _ := lock.TryLock(); !free {
-			continue
+	orphans, inUse := readMarkers(markersIn(req.DataDir))
+	for _, m := range orphans {
+		// A living program answers for what it has taken over.
+		listed := len(m.Outputs)
+		m.Outputs = slices.DeleteFunc(m.Outputs, func(o output) bool { return slices.ContainsFunc(inUse, o.is) })
+		done := "They are off now."
+		if len(m.Outputs) < listed {
+			done = "Another gaugebench has taken over those that it uses, and any others are off now."
 		}
-		m := marker{path: path}
-		if data, err := os.ReadFile(path); err != nil || json.Unmarshal(data, &m) != nil || m.Format > markerFormat {
-			_ = lock.Unlock() // its owner has just finished, or is a newer gaugebench
-			continue
-		}
-		warning := "an earlier gaugebench, started " + m.Started.Format("2006-01-02 15:04") + ", died with the outputs in use."
-		if m.Run != "" {
-			warning += " Its run is " + m.Run + ", and \"gaugebench run --resume\" carries it on."
-		}
-		if req.ReadOnly {
-			warnings = append(warnings, warning+" THEY MAY STILL BE ON: a dry run changes nothing.")
-			_ = lock.Unlock()
-			continue
-		}
-		if err := m.switchOff(ctx, req); err != nil {
-			warning += " THEY MAY STILL BE ON. CHECK THE LOAD AND THE SOURCE NOW: " + err.Error()
-		} else {
-			warning += " They are off now."
-		}
-		warnings = append(warnings, warning)
-		_ = m.remove(lock) // at worst the warning comes again
+		warnings = append(warnings, m.history()+" "+m.settle(ctx, req, done))
 	}
 	return warnings
 }
 
-func (m *marker) switchOff(ctx context.Context, req Request) error {
-	var errs []error
-	for _, o := range m.Outputs {
-		config := &instruments.Config{Driver: o.Driver, Address: o.Address, Baud: o.Baud, Channel: o.Channel}
-		one := instruments.Station{Load: config}
-		if o.Role == "source" {
-			one = instruments.Station{Source: config}
-		}
-		if o.Address == "" {
-			errs = append(errs, fmt.Errorf("the %s is a manual one", o.Role))
+// readMarkers returns the markers that have no owner, locked, and the outputs of the others.
+func readMarkers(dir string) (orphans []*marker, inUse []output) {
+	entries, _ := os.ReadDir(dir) // there is seldom such a folder
+	for _, entry := range entries {
+		lockName, isMarker := strings.CutSuffix(entry.Name(), markerSuffix)
+		if !isMarker || filepath.Ext(lockName) != ".lock" {
 			continue
 		}
-		set, err := instruments.Open(ctx, one, req.options())
-		errs = append(errs, err, set.Off(), set.Close())
+		m := &marker{lock: flock.New(filepath.Join(dir, lockName))}
+		free, _ := m.lock.TryLock()
+		switch err := safefile.ReadJSON(m.path(), "marker", markerFormat, m); {
+		case err != nil:
+			_ = m.lock.Unlock() // its owner has just finished, or is a newer gaugebench
+		case free:
+			orphans = append(orphans, m)
+		default:
+			inUse = append(inUse, m.Outputs...)
+		}
 	}
-	return errors.Join(errs...)
+	return orphans, inUse
+}
+
+func (m *marker) history() string {
+	fate := "died with the outputs in use."
+	if m.Ended {
+		fate = "could not confirm that the outputs were off."
+	}
+	history := "an earlier gaugebench, started " + m.Started.Format("2006-01-02 15:04") + ", " + fate
+	if m.Run != "" {
+		history += " Its run is " + m.Run
+		if !m.Ended {
+			history += ", and \"gaugebench run --resume\" carries it on"
+		}
+		history += "."
+	}
+	return history
+}
+
+// settle switches off, and says how that went. The marker stays for as long as
+// another try may help: an instrument may be slower to come back than the computer.
+func (m *marker) settle(ctx context.Context, req Request, done string) string {
+	if req.ReadOnly {
+		_ = m.lock.Unlock()
+		return "THEY MAY STILL BE ON: a dry run changes nothing."
+	}
+	var failure error
+	m.Outputs = slices.DeleteFunc(m.Outputs, func(o output) bool {
+		err := o.switchOff(ctx, req)
+		failure = errors.Join(failure, err)
+		return err == nil || o.isManual()
+	})
+	outcome := done
+	if failure != nil {
+		outcome = fmt.Sprintf("THEY MAY STILL BE ON. CHECK THE LOAD AND THE SOURCE NOW: %v.", failure)
+	}
+	// A served rig's ports end with it, and may soon be another program's.
+	if len(m.Outputs) == 0 || m.Simulated {
+		_ = m.remove() // at worst the warning comes again
+		return outcome
+	}
+	_ = m.leave() // at worst an output is switched off twice
+	return outcome + " Every command tries again, until they answer or you delete " + m.path()
 }

@@ -25,13 +25,11 @@ func RolesNamed(names []string) (roles Roles) {
 // RolesIn names the roles that a station has, without connecting, and says
 // whether the operator fills any of them.
 func RolesIn(station, bus string) (names []string, manual bool, err error) {
-	file := &profiles.Station{}
-	if station != "" && !IsSim(station) {
-		if file, err = profiles.LoadStation(station); err != nil {
-			return nil, false, err
-		}
+	file, err := readFile(station)
+	if err != nil {
+		return nil, false, err
 	}
-	if IsSim(station) || IsSim(bus) || IsSim(file.Bus) {
+	if IsSim(bus) || IsSim(file.Bus) {
 		return roleNames, false, nil
 	}
 	all := file.Instruments

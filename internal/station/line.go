@@ -35,14 +35,10 @@ type Fixture struct {
 // LineFile returns the station that req names, with one fixture at least, or
 // nil for the virtual rig.
 func LineFile(req Request) (file *profiles.Station, err error) {
-	file = &profiles.Station{Name: "station"}
-	if IsSim(req.Station) {
-		file.Bus = "sim"
-	} else if req.Station != "" {
-		if file, err = profiles.LoadStation(req.Station); err != nil {
-			return nil, err
-		}
+	if file, err = readFile(req.Station); err != nil {
+		return nil, err
 	}
+	file.Name = cmp.Or(file.Name, "station")
 	switch bus := cmp.Or(req.Bus, file.Bus); {
 	case bus == "":
 		return nil, fault.Inputf("no station was named; give a --station file, or --station sim for the virtual line")

@@ -70,8 +70,9 @@ type Station struct {
 	// Rig is the virtual rig, if this program runs it. Only a virtual device may use it.
 	Rig *rig.Rig
 
-	closers []func() error
-	marker  *marker
+	closers  []func() error
+	marker   *marker
+	followed []*followed
 }
 
 // IsSim reports whether a bus's or a station's name selects the virtual rig.
@@ -81,16 +82,22 @@ func IsSim(name string) bool { return strings.EqualFold(strings.TrimSpace(name),
 // and a real load being watched through a simulated gauge.
 var errMixed = fault.Inputf("the virtual rig cannot be mixed with a real bus or real instruments; give only --station sim")
 
+// readFile returns the station that --station names. With no name it is empty.
+func readFile(name string) (*profiles.Station, error) {
+	switch {
+	case name == "":
+		return &profiles.Station{}, nil
+	case IsSim(name):
+		return &profiles.Station{Bus: "sim"}, nil
+	}
+	return profiles.LoadStation(name)
+}
+
 // Open connects to a bench.
 func Open(ctx context.Context, req Request) (*Station, error) {
-	file := &profiles.Station{}
-	if IsSim(req.Station) {
-		file.Bus = "sim"
-	} else if req.Station != "" {
-		var err error
-		if file, err = profiles.LoadStation(req.Station); err != nil {
-			return nil, err
-		}
+	file, err := readFile(req.Station)
+	if err != nil {
+		return nil, err
 	}
 	bus := cmp.Or(req.Bus, file.Bus)
 	switch {
@@ -139,9 +146,13 @@ func (s *Station) equip(ctx context.Context, all instruments.Station, req Reques
 	return s.mark(req, wanted)
 }
 
-// Close ends every connection, the newest first.
+// Close switches off what its user has left on, and ends every connection, the newest first.
 func (s *Station) Close() error {
-	errs := []error{s.Instruments.Close()}
+	var errs []error
+	if s.anyOutput(on) {
+		errs = append(errs, s.Instruments.Off())
+	}
+	errs = append(errs, s.Instruments.Close())
 	for i := len(s.closers) - 1; i >= 0; i-- {
 		errs = append(errs, s.closers[i]())
 	}
