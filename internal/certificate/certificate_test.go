@@ -20,14 +20,20 @@ func TestAPassNeedsRoomForTheUncertainty(t *testing.T) {
 	}
 }
 
-func TestAFormat1CertificateSurvivesWhole(t *testing.T) {
-	frozen, err := os.ReadFile("testdata/gain-format1.json")
-	var c Certificate
-	if err != nil || json.Unmarshal(frozen, &c) != nil {
-		t.Fatal(err)
-	}
-	path, err := c.Save(t.TempDir())
-	if again, _ := os.ReadFile(strings.TrimSuffix(path, "html") + "json"); err != nil || !bytes.Equal(again, frozen) {
-		t.Errorf("%v:\n%s", err, again)
+func TestFormat1CertificatesSurviveWhole(t *testing.T) {
+	for procedure, record := range map[string]interface{ Save(string) (string, error) }{
+		"gain": new(Certificate), "offset": new(Certificate), "tempco": new(Certificate), "sweep": new(Sweep),
+	} {
+		frozen, err := os.ReadFile("testdata/" + procedure + "-format1.json")
+		if err == nil {
+			err = json.Unmarshal(frozen, record)
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		path, err := record.Save(t.TempDir())
+		if again, _ := os.ReadFile(strings.TrimSuffix(path, "html") + "json"); err != nil || !bytes.Equal(again, frozen) {
+			t.Errorf("%s: %v:\n%s", procedure, err, again)
+		}
 	}
 }

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"maps"
 	"math"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/loadprofile"
 	"github.com/gaugebench/gaugebench/internal/plan/policy"
 	"github.com/gaugebench/gaugebench/internal/safefile"
@@ -53,6 +55,21 @@ type learned struct {
 	States map[string]float64 `json:"states_ma"`
 }
 
+// mostLearned is 1000 A, in mA, which is beyond any gauge.
+const mostLearned = 1e6
+
+func (l *learned) read(path string) error {
+	if err := safefile.ReadJSON(path, "file of learned currents", format, l); err != nil {
+		return err
+	}
+	for _, difference := range append(slices.Collect(maps.Values(l.States)), l.Common) {
+		if math.Abs(difference) > mostLearned {
+			return fault.Inputf("%s is damaged: no device draws %g mA beside its table", path, difference)
+		}
+	}
+	return nil
+}
+
 // NewRules starts from what was learned of this device before, unless told to
 // forget it. Differences up to threshold amperes are ignored; zero means 50 µA.
 func NewRules(p *policy.Policy, dataDir string, simulated bool, threshold float64, forget bool) (*Rules, error) {
@@ -61,7 +78,7 @@ func NewRules(p *policy.Policy, dataDir string, simulated bool, threshold float6
 	name := fmt.Sprintf("%s-%.4x%s.json", text.Slug(table.Name), sha256.Sum256(table.TOML("")), map[bool]string{true: "-simulated"}[simulated])
 	r := &Rules{Policy: p, threshold: cmp.Or(threshold, 50e-6), path: filepath.Join(dataDir, "learned", name), state: p.Device.Start, wait: firstWait}
 	if !forget {
-		if err := safefile.ReadJSON(r.path, "learned currents", format, &r.learned); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := r.learned.read(r.path); err != nil && !errors.Is(err, fs.ErrNotExist) {
 			return nil, fmt.Errorf("%w; --forget starts afresh", err)
 		}
 	}

@@ -102,7 +102,7 @@ func (s station) reader() station {
 // bothDatabases are run on SQLite alone, and with PostgreSQL.
 var bothDatabases = map[string]func(*testing.T, Options){
 	"whole record": testWholeRecord, "queries": testQueries, "serial numbers": testSerials, "fixtures at once": testAtOnce,
-	"version 1": testVersion1, "newer schema": testNewerSchema,
+	"version 1": testVersion1, "outbox of version 1": testOutbox1, "newer schema": testNewerSchema,
 }
 
 func TestSQLite(t *testing.T) {
@@ -227,6 +227,25 @@ func testVersion1(t *testing.T, opts Options) {
 	}
 	equal(t, s.next(found[0].ROM, series), "SN00001")
 	equal(t, s.next("new", series), "SN00002")
+}
+
+func testOutbox1(t *testing.T, opts Options) {
+	for _, name := range []string{"records.sql", "outbox.sql"} {
+		frozen, err := os.ReadFile("testdata/format1/" + name)
+		must(t, err)
+		execute(t, Options{DataDir: opts.DataDir}, string(frozen))
+	}
+	alone := open(t, Options{DataDir: opts.DataDir})
+	status, err := alone.Status(t.Context())
+	must(t, err)
+	equal(t, status.Unsent, 1)
+	must(t, alone.Close())
+
+	s := open(t, opts).reader()
+	if found := s.find(Query{Serial: "SN00007"}); len(found) != 1 || found[0].Reason != "too cold" {
+		t.Errorf("found %+v", found)
+	}
+	is(t, s.ClaimSerial(t.Context(), "another", "SN00007"), ErrSerialTaken)
 }
 
 func testNewerSchema(t *testing.T, opts Options) {

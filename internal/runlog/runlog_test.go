@@ -81,6 +81,15 @@ func TestFrozenFormat1Opens(t *testing.T) {
 	}
 }
 
+func TestFrozenJournalOpens(t *testing.T) {
+	run, err := Open(frozenDir + "-unfinished")
+	must(t, err)
+	m, last := run.Manifest, Step{"discharge", 1, "Discharge at 24 mA until 3.0 V", 3.5, 7, "reached 3 V"}
+	if len(m.Steps) != 2 || m.Steps[1] != last || !reflect.DeepEqual(m.Discharges, []Discharge{{3.5, 7, true}}) || !reflect.DeepEqual(m.Gaps, []Gap{{3.5, 60, 0.4}}) {
+		t.Errorf("got %+v", m)
+	}
+}
+
 func TestWriterStillWritesFormat1(t *testing.T) {
 	if got, want := logText(t, write(t, frozenSamples...)), logText(t, frozenDir); got != want {
 		t.Errorf("log is\n%swant\n%s", got, want)
