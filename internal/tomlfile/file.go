@@ -32,6 +32,12 @@ import (
 // MaxSize is the largest file that is read, in bytes.
 const MaxSize = 1 << 20
 
+// These keep a file within MaxSize from taking much memory or time.
+const (
+	maxTables     = 50_000
+	maxCharacters = 10_000 // in one string
+)
+
 // File is a parsed file, and its top-level table.
 type File struct {
 	*Table

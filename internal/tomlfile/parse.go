@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 )
@@ -16,6 +17,7 @@ type builder struct {
 	file     *File
 	parser   unstable.Parser
 	newlines []int // offsets
+	tables   int
 	err      error
 }
 
@@ -57,7 +59,7 @@ var keySeparators = strings.NewReplacer("-", "_", " ", "_")
 // walk follows a dotted key from t, and returns the value of its last part,
 // which is new if it is not yet Present, and the key's line.
 func (b *builder) walk(t *Table, key unstable.Iterator) (v *Value, line int) {
-	for key.Next() {
+	for key.Next() && (v == nil || b.err == nil) {
 		if v != nil {
 			t = b.enter(v, line)
 		}
@@ -76,7 +78,7 @@ func (b *builder) enter(v *Value, line int) *Table {
 	switch {
 	case !v.Present():
 		v.implied = true
-		return v.makeTable()
+		return b.newTable(v)
 	case v.kind == unstable.Table:
 		return v.table
 	case v.kind == unstable.ArrayTable:
@@ -87,10 +89,21 @@ func (b *builder) enter(v *Value, line int) *Table {
 
 // repeated ends the parse. The table it returns is a dead end.
 func (b *builder) repeated(v *Value, line int) *Table {
-	if b.err == nil {
-		b.err = b.file.refuse(line, fmt.Sprintf("%s: given twice, first on line %d; keep one of them", v.path(), v.line))
-	}
+	b.fail(line, "%s: given twice, first on line %d; keep one of them", v.path(), v.line)
 	return (&Value{file: b.file}).makeTable()
+}
+
+func (b *builder) fail(line int, format string, a ...any) {
+	if b.err == nil {
+		b.err = b.file.refuse(line, fmt.Sprintf(format, a...))
+	}
+}
+
+func (b *builder) newTable(v *Value) *Table {
+	if b.tables++; b.tables > maxTables {
+		b.fail(v.line, "there are more than %d tables, the limit; check that it is the right file", maxTables)
+	}
+	return v.makeTable()
 }
 
 func (b *builder) header(node *unstable.Node) *Table {
@@ -98,9 +111,9 @@ func (b *builder) header(node *unstable.Node) *Table {
 	switch {
 	case node.Kind == unstable.ArrayTable && (!v.Present() || v.kind == unstable.ArrayTable):
 		v.kind = unstable.ArrayTable
-		return v.addItem(line).makeTable()
+		return b.newTable(v.addItem(line))
 	case node.Kind == unstable.Table && !v.Present():
-		return v.makeTable()
+		return b.newTable(v)
 	case node.Kind == unstable.Table && v.implied:
 		v.implied, v.line = false, line
 		return v.table
@@ -121,13 +134,17 @@ func (b *builder) fill(v *Value, node *unstable.Node) {
 	v.kind, v.raw = node.Kind, string(node.Data)
 	children := node.Children()
 	switch node.Kind {
+	case unstable.String:
+		if n := utf8.RuneCount(node.Data); n > maxCharacters {
+			b.fail(v.line, "%s: it has %d characters, and the limit is %d; shorten it", v.path(), n, maxCharacters)
+		}
 	case unstable.InlineTable:
-		t := v.makeTable()
-		for children.Next() {
+		t := b.newTable(v)
+		for b.err == nil && children.Next() {
 			b.assign(t, children.Node())
 		}
 	case unstable.Array:
-		for children.Next() {
+		for b.err == nil && children.Next() {
 			b.fill(v.addItem(b.startLine(children.Node(), v.line)), children.Node())
 		}
 	}

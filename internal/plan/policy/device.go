@@ -14,8 +14,9 @@ import (
 
 // The most that a device may have.
 const (
-	MaxSettings = 32
-	MaxStates   = 10_000
+	MaxSettings  = 32
+	MaxStates    = 10_000
+	longestValue = 100 // characters
 )
 
 // Device is a table of states.

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // builder makes a device from rows of text, whichever kind of file they are from.
@@ -47,9 +48,14 @@ func (b *builder) add(values []string, amps float64) error {
 	for i, written := range values {
 		s := &b.Settings[i]
 		at, ok := b.known[i][written]
-		if v := parseValue(written); v.Text == "" {
-			return fmt.Errorf("%s has no value; fill it in", s.Name)
-		} else if !ok {
+		if !ok {
+			v := parseValue(written)
+			switch {
+			case v.Text == "":
+				return fmt.Errorf("%s has no value; fill it in", s.Name)
+			case utf8.RuneCountInString(v.Text) > longestValue:
+				return fmt.Errorf("a value of %s has more than %d characters, the limit; shorten it", s.Name, longestValue)
+			}
 			if at = slices.IndexFunc(s.Values, func(old Value) bool { return old.is(v) }); at < 0 {
 				at, s.Values = len(s.Values), append(s.Values, v)
 			}

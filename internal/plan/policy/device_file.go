@@ -7,8 +7,11 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
+
+	"golang.org/x/text/width"
 
 	"github.com/gaugebench/gaugebench/internal/datalog"
 	"github.com/gaugebench/gaugebench/internal/fault"
@@ -113,6 +116,10 @@ func (b *builder) addRows(states *tomlfile.Value) {
 // addEveryMix adds states whose currents are still to be measured.
 func (b *builder) addEveryMix(values *tomlfile.Value) {
 	mixes := [][]string{nil}
+	if n := len(values.List()); n != len(b.Settings) {
+		values.Errorf("it has %d lists for %d settings; give one for each", n, len(b.Settings))
+		return
+	}
 	for _, list := range values.List() {
 		choices := scalars(list.List())
 		if len(choices) == 0 || len(choices)*len(mixes) > MaxStates {
@@ -130,6 +137,7 @@ func (b *builder) addEveryMix(values *tomlfile.Value) {
 	for _, mix := range mixes {
 		if err := b.add(mix, math.NaN()); err != nil {
 			values.Errorf("%v", err)
+			return
 		}
 	}
 }
@@ -148,7 +156,7 @@ func readTable(path string) (*Device, error) {
 			current, perUnit = i, units.Amps(one)
 			continue
 		}
-		name, unit, _ := strings.Cut(heading, "(")
+		name, unit, _ := strings.Cut(plainBrackets.Replace(heading), "(")
 		names, suffixes = append(names, name), append(suffixes, " "+strings.Trim(unit, ") "))
 	}
 	b, err := newBuilder(stem(path), names)
@@ -160,9 +168,9 @@ func readTable(path string) (*Device, error) {
 		amps, err := currentIn(table, cells[current], perUnit)
 		cells = slices.Delete(cells, current, current+1)
 		for i, cell := range cells {
-			if x, err := table.Number(cell); err == nil && cell != "" {
-				cells[i] = units.Number(x, 12) + suffixes[i]
-			}
+			var bad error
+			cells[i], bad = valueIn(table, cell, suffixes[i])
+			err = cmp.Or(err, bad)
 		}
 		if err = cmp.Or(err, b.add(cells, amps)); err != nil {
 			return nil, fault.Inputf("%s:%d: %v", text.Line(path), row.Line, err)
@@ -170,6 +178,28 @@ func readTable(path string) (*Device, error) {
 	}
 	b.Assumed = table.Assumed
 	return b.finish(), nil
+}
+
+var (
+	plainBrackets = strings.NewReplacer("[", "(", "]", ")", "（", "(", "）", ")")
+	// Unlike a version such as 1.2.3, these can only be meant as numbers.
+	numberLike  = regexp.MustCompile(`^[-+]?\d+([.,]\d+|(,\d{3})+(\.\d+)?|(\.\d{3})+,\d+)$`)
+	failedSheet = regexp.MustCompile(`^#(\pL[\pL/0]*[!?]|N/A|NV)$`)
+)
+
+// valueIn gives a number the unit of its column. Any other cell is a word, unless it was meant as a number.
+func valueIn(table *datalog.Table, cell, suffix string) (string, error) {
+	cell = width.Fold.String(cell)
+	x, err := table.Number(cell)
+	switch {
+	case err == nil:
+		return units.Number(x, 12) + suffix, nil
+	case numberLike.MatchString(cell):
+		return "", err
+	case failedSheet.MatchString(cell):
+		return "", fmt.Errorf("%s is a spreadsheet's error; mend the formula, or type the value", cell)
+	}
+	return cell, nil
 }
 
 func currentIn(table *datalog.Table, cell string, perUnit float64) (float64, error) {
