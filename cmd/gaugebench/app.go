@@ -29,10 +29,12 @@ type app struct {
 	command []string       // as typed, less any password
 	address periph.Address // --rom, or zero
 	trace   *traceFile
+
+	openBench func(context.Context, station.Request) (*station.Station, error) // a test may put a trace here
 }
 
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
-	return &app{console: newConsole(stdin, stdout, stderr)}
+	return &app{console: newConsole(stdin, stdout, stderr), openBench: station.Open}
 }
 
 // begin checks the common flags, once cobra has accepted the command line.
@@ -110,7 +112,7 @@ func (a *app) onBench(n need, work func(session) error) (err error) {
 		return err
 	}
 	a.warn(station.Recover(a.ctx, req)...)
-	s, err := station.Open(a.ctx, req)
+	s, err := a.openBench(a.ctx, req)
 	if err != nil {
 		return err
 	}
