@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	periphonewire "periph.io/x/conn/v3/onewire"
+	periph "periph.io/x/conn/v3/onewire"
 
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
@@ -18,7 +18,6 @@ import (
 	"github.com/gaugebench/gaugebench/internal/trace"
 	"github.com/gaugebench/gaugebench/onewire/ds2480b"
 	"github.com/gaugebench/gaugebench/onewire/ds2482"
-	"github.com/gaugebench/gaugebench/onewire/internal/serialhost"
 	"github.com/gaugebench/gaugebench/onewire/uart"
 	"github.com/gaugebench/gaugebench/onewire/w1"
 )
@@ -27,80 +26,98 @@ import (
 type adapter struct {
 	kind string // the part of a name before the first colon
 	form string // how to write a name, for messages
-	// open is given the rest of the name, which may be empty.
-	open opener
+	// parse is given the rest of the name, which may be empty. It touches no device.
+	parse func(where string) (opener, error)
 }
 
 // opener's bus means nothing when there is an error.
-type opener func(where string, rec *trace.Recorder) (periphonewire.BusCloser, error)
+type opener func(*trace.Recorder) (periph.BusCloser, error)
 
 var adapters = []adapter{
 	{"ds2480b", "ds2480b:PORT (a DS9097U or LinkUSB, such as ds2480b:/dev/ttyUSB0 or ds2480b:COM3)", onSerialPort(ds2480b.New)},
 	{"uart", "uart:PORT (a passive adapter)", onSerialPort(uart.New)},
-	{"w1", "w1[:MASTER] (a master of the Linux kernel)", openW1},
-	{"ds2482", "ds2482:I2CBUS[:ADDR[:CHANNEL]] (an I²C bridge, such as ds2482:1 or ds2482:1:18:0)", openDS2482},
+	{"w1", "w1[:MASTER] (a master of the Linux kernel)", onKernelMaster},
+	{"ds2482", "ds2482:I2CBUS[:ADDR[:CHANNEL]] (an I²C bridge, such as ds2482:1 or ds2482:1:18:0)", onBridge},
 }
-
-// malformed is an adapter's objection to the rest of a name. Open adds the
-// forms that are valid.
-type malformed string
-
-func (m malformed) Error() string { return string(m) }
 
 // Open opens the bus with that name, such as "ds2480b:/dev/ttyUSB0", and checks
 // that its adapter answers. The bus may be empty.
-func Open(name string) (periphonewire.BusCloser, error) { return OpenTraced(name, nil) }
+func Open(name string) (periph.BusCloser, error) { return OpenTraced(name, nil) }
 
 // OpenTraced is Open that also writes to w a line of JSON for each call on the
 // bus and on a serial adapter's port, from the first contact on. A nil w
 // records nothing, and errors from w are ignored.
-func OpenTraced(name string, w io.Writer) (periphonewire.BusCloser, error) {
+func OpenTraced(name string, w io.Writer) (periph.BusCloser, error) {
+	tidy, open, err := parseName(name)
+	if err != nil {
+		return nil, err
+	}
 	rec := trace.New(w, nil)
+	bus, err := open(rec)
+	if err != nil {
+		rec.Record(tidy, "open", nil, nil, "", err)
+		return nil, err
+	}
+	return rec.Bus(bus), nil
+}
+
+// parseName returns a bus's name without stray spaces or capitals, and the way to open it.
+func parseName(name string) (string, opener, error) {
 	name = strings.TrimSpace(name)
 	kind, where, _ := strings.Cut(name, ":")
+	where = strings.TrimSpace(where)
 	for _, a := range adapters {
 		if !strings.EqualFold(strings.TrimSpace(kind), a.kind) {
 			continue
 		}
-		bus, err := a.open(strings.TrimSpace(where), rec)
-		if objection, ok := errors.AsType[malformed](err); ok {
-			return nil, badName(name, string(objection))
-		}
+		open, err := a.parse(where)
 		if err != nil {
-			rec.Record(name, "open", nil, nil, "", err)
-			return nil, err
+			return "", nil, badName(name, err.Error())
 		}
-		return rec.Bus(bus), nil
+		return a.kind + ":" + where, open, nil
 	}
-	return nil, badName(name, whyUnknown(name, kind))
+	return "", nil, badName(name, whyUnknown(name, kind))
 }
 
-func onSerialPort[D periphonewire.BusCloser](connect func(serialport.Port, clock.Clock) (D, error)) opener {
-	return func(port string, rec *trace.Recorder) (periphonewire.BusCloser, error) {
-		if port == "" {
-			return nil, malformed("names no serial port")
+func onSerialPort[D periph.BusCloser](connect func(serialport.Port, clock.Clock) (D, error)) func(string) (opener, error) {
+	const firstBaud = 9600 // every kind of adapter is first addressed at this speed
+	return func(name string) (opener, error) {
+		if name == "" {
+			return nil, errors.New("names no serial port")
 		}
-		return serialhost.Open(port, rec, connect)
+		return func(rec *trace.Recorder) (periph.BusCloser, error) {
+			port, err := serialport.Open(name, firstBaud)
+			if err != nil {
+				return nil, err
+			}
+			bus, err := connect(rec.Port(port), nil)
+			if err != nil {
+				_ = port.Close() // the first error is the one that explains
+			}
+			return bus, err
+		}, nil
 	}
 }
 
-func openW1(master string, _ *trace.Recorder) (periphonewire.BusCloser, error) {
-	return w1.Open(master)
+func onKernelMaster(master string) (opener, error) {
+	return func(*trace.Recorder) (periph.BusCloser, error) { return w1.Open(master) }, nil
 }
 
 // The I²C bus may be written as Linux, i2cdetect or periph names it.
 var bridgePlace = regexp.MustCompile(`(?i)^(?:(?:/dev/)?i2c-?)?(\d{1,6})(?:\s*:\s*(?:0x)?([[:xdigit:]]{1,2})(?:\s*:\s*(\d{1,2}))?)?$`)
 
-func openDS2482(where string, _ *trace.Recorder) (periphonewire.BusCloser, error) {
+func onBridge(where string) (opener, error) {
 	parts := bridgePlace.FindStringSubmatch(where)
 	if parts == nil {
-		return nil, malformed("does not give the number of an I²C bus, with at most a hexadecimal address and a channel after it")
+		return nil, errors.New("does not give the number of an I²C bus, with at most a hexadecimal address and a channel after it")
 	}
 	// The pattern admits only numbers that parse.
 	i2cBus, _ := strconv.Atoi(parts[1])
 	addr, _ := strconv.ParseUint(cmp.Or(parts[2], "18"), 16, 8)
 	channel, _ := strconv.Atoi(cmp.Or(parts[3], "0"))
-	return ds2482.Open(i2cBus, uint16(addr), channel)
+	return func(*trace.Recorder) (periph.BusCloser, error) {
+		return ds2482.Open(i2cBus, uint16(addr), channel)
+	}, nil
 }
 
 var barePort = regexp.MustCompile(`(?i)^(/dev/|(\\\\\.\\)?com\d+:?$)`)
@@ -127,5 +144,5 @@ func badName(name, why string) error {
 	for _, a := range adapters {
 		forms = append(forms, a.form)
 	}
-	return fault.Inputf("bus %q %s; write %s", name, why, strings.Join(forms, ", or "))
+	return fault.Inputf("bus %.200q %s; write %s", name, why, strings.Join(forms, ", or "))
 }

@@ -8,14 +8,14 @@ import (
 	"slices"
 	"strings"
 
-	periphonewire "periph.io/x/conn/v3/onewire"
+	periph "periph.io/x/conn/v3/onewire"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
 )
 
 // FormatROM writes an address in the order of the wire, family first and CRC
 // last: "32-FB-0F-12-00-00-00-B4".
-func FormatROM(addr periphonewire.Address) string {
+func FormatROM(addr periph.Address) string {
 	return dashed(binary.LittleEndian.AppendUint64(nil, uint64(addr)))
 }
 
@@ -36,7 +36,7 @@ var (
 //	32-000000120ffb           as Linux does, with the serial number reversed
 //
 // A CRC that is given must be right.
-func ParseROM(s string) (periphonewire.Address, error) {
+func ParseROM(s string) (periph.Address, error) {
 	s = strings.TrimSpace(s)
 	linux := linuxROM.MatchString(s)
 	rom, err := hex.DecodeString(separators.Replace(s))
@@ -47,12 +47,12 @@ func ParseROM(s string) (periphonewire.Address, error) {
 	if linux {
 		slices.Reverse(rom[1:])
 	}
-	due := periphonewire.CalcCRC(rom[:7])
+	due := periph.CalcCRC(rom[:7])
 	if len(rom) == 8 && rom[7] != due {
 		return 0, fault.Inputf("ROM code %s ends in CRC %02X, but its other bytes give %02X; %s",
 			s, rom[7], due, crcRemedy(rom))
 	}
-	addr := periphonewire.Address(binary.LittleEndian.Uint64(append(rom[:7], due)))
+	addr := periph.Address(binary.LittleEndian.Uint64(append(rom[:7], due)))
 	if addr == 0 {
 		return 0, fault.Inputf("ROM code %s is all zeros, which is what a faulty line reads; scan the bus for the real one", s)
 	}
@@ -63,7 +63,7 @@ func ParseROM(s string) (periphonewire.Address, error) {
 func crcRemedy(rom []byte) string {
 	backwards := slices.Clone(rom)
 	slices.Reverse(backwards)
-	if periphonewire.CheckCRC(backwards) {
+	if periph.CheckCRC(backwards) {
 		return "it may be backwards: try " + dashed(backwards)
 	}
 	return "check it for a mistyped digit"
@@ -92,7 +92,7 @@ var chipNames = map[byte]string{
 // ChipName names the chip from its family code: "DS2780", "DS2436", or
 // "unknown family 7E". Related parts share a code, so a DS2784 or DS2788 is
 // also called "DS2780".
-func ChipName(addr periphonewire.Address) string {
+func ChipName(addr periph.Address) string {
 	if name, ok := chipNames[byte(addr)]; ok {
 		return name
 	}

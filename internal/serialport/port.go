@@ -7,6 +7,7 @@ package serialport
 
 import (
 	"errors"
+	"os"
 	"time"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
@@ -46,12 +47,19 @@ type Peer interface {
 
 var (
 	// ErrTimeout is a read that ran out of time. The port is still usable.
-	ErrTimeout = errors.New("no reply in time")
+	// It is also os.ErrDeadlineExceeded, which is what adapter drivers look for,
+	// since a Port from another module cannot name this one.
+	ErrTimeout error = timeout{}
 	// ErrGone is a port that was closed or unplugged, or has hung.
 	ErrGone = errors.New("the port is gone")
 
 	errClosed = errors.New("it was closed")
 )
+
+type timeout struct{}
+
+func (timeout) Error() string        { return "no reply in time" }
+func (timeout) Is(target error) bool { return target == os.ErrDeadlineExceeded }
 
 // ByteTime is how long one byte takes on the wire, with its start and stop bits.
 func ByteTime(baud int) time.Duration { return 10 * time.Second / time.Duration(baud) }

@@ -3,6 +3,7 @@ package trace
 import (
 	"encoding/binary"
 	"errors"
+	"os"
 	"strconv"
 	"strings"
 	"time"
@@ -14,11 +15,11 @@ import (
 
 // The kinds of error that callers tell apart.
 const (
-	kindNobody  = "no_devices"
-	kindShort   = "short"
-	kindNoise   = "noise"
-	kindTimeout = "timeout"
-	kindGone    = "gone"
+	KindNobody  = "no_devices"
+	KindShort   = "short"
+	KindNoise   = "noise"
+	KindTimeout = "timeout"
+	KindGone    = "gone"
 )
 
 func kindOf(err error) string {
@@ -27,24 +28,25 @@ func kindOf(err error) string {
 	var noise onewire.BusError
 	switch {
 	case errors.As(err, &nobody) && nobody.NoDevices():
-		return kindNobody
+		return KindNobody
 	case errors.As(err, &short) && short.IsShorted():
-		return kindShort
+		return KindShort
 	case errors.As(err, &noise) && noise.BusError():
-		return kindNoise
-	case errors.Is(err, serialport.ErrTimeout):
-		return kindTimeout
+		return KindNoise
+	case errors.Is(err, os.ErrDeadlineExceeded):
+		return KindTimeout
 	case errors.Is(err, serialport.ErrGone):
-		return kindGone
+		return KindGone
 	}
 	return ""
 }
 
-// Bus returns b with its transactions recorded.
+// Bus notes that b is open, and returns it with its transactions recorded.
 func (r *Recorder) Bus(b onewire.BusCloser) onewire.BusCloser {
 	if r == nil {
 		return b
 	}
+	r.Record(b.String(), "open", nil, nil, "", nil)
 	return bus{b, r}
 }
 
@@ -55,10 +57,11 @@ type bus struct {
 
 func (b bus) Tx(w, r []byte, power onewire.Pullup) error {
 	err := b.BusCloser.Tx(w, r, power)
+	e := newEntry(b.String(), "tx", w, r, "", err)
 	if err != nil {
-		r = nil
+		e.Received, e.Wanted = "", len(r)
 	}
-	b.r.Record(b.String(), "tx", w, r, "", err)
+	b.r.add(e)
 	return err
 }
 
@@ -68,8 +71,16 @@ func (b bus) Search(alarmOnly bool) ([]onewire.Address, error) {
 	for _, rom := range found {
 		roms = binary.LittleEndian.AppendUint64(roms, uint64(rom))
 	}
-	b.r.Record(b.String(), "search", nil, roms, "", err)
+	b.r.Record(b.String(), "search", nil, roms, SearchText(alarmOnly), err)
 	return found, err
+}
+
+// SearchText is the text of a search's entry.
+func SearchText(alarmOnly bool) string {
+	if alarmOnly {
+		return "alarm"
+	}
+	return ""
 }
 
 // Port returns p with its traffic recorded.
@@ -104,6 +115,15 @@ func (p port) ReadFull(b []byte, timeout time.Duration) (int, error) {
 	n, err := p.Port.ReadFull(b, timeout)
 	p.r.Record(p.String(), "read", nil, b[:n], "", err)
 	return n, err
+}
+
+// DiscardInput is recorded only when it fails, since it carries no bytes.
+func (p port) DiscardInput() error {
+	err := p.Port.DiscardInput()
+	if err != nil {
+		p.r.Record(p.String(), "discard", nil, nil, "", err)
+	}
+	return err
 }
 
 func (p port) SetBaud(baud int) error {

@@ -3,11 +3,13 @@ package ds2480b
 import (
 	"bytes"
 	"errors"
+	"os"
 	"time"
 
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/serialport"
+	"github.com/gaugebench/gaugebench/onewire/internal/serialhost"
 )
 
 const (
@@ -36,7 +38,7 @@ func (d *Dev) detect() error {
 		if err := d.port.Write(probe); err != nil {
 			return err
 		}
-		reply, err := d.listen(len(probe), replyMargin)
+		reply, err := d.listen(len(probe), serialhost.ReplyMargin)
 		if err != nil {
 			return err
 		}
@@ -98,7 +100,7 @@ func (d *Dev) sendAlone(b byte, speed int, settle time.Duration) error {
 // listen returns up to n bytes: as many as arrive in time.
 func (d *Dev) listen(n int, timeout time.Duration) ([]byte, error) {
 	n, err := d.port.ReadFull(d.reply[:n], timeout)
-	if err != nil && !errors.Is(err, serialport.ErrTimeout) {
+	if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) {
 		return nil, err
 	}
 	return d.reply[:n], nil

@@ -1,10 +1,8 @@
 package ds2480b
 
 import (
-	"errors"
 	"fmt"
 	"sync"
-	"time"
 
 	"periph.io/x/conn/v3/onewire"
 
@@ -16,7 +14,7 @@ import (
 
 // Dev is an adapter and the bus behind it. It is safe for concurrent use.
 type Dev struct {
-	port  serialport.Port
+	port  Port
 	clock clock.Clock
 
 	mu sync.Mutex
@@ -29,14 +27,21 @@ type Dev struct {
 
 var _ onewire.BusCloser = (*Dev)(nil)
 
-// Open finds the adapter on a serial port such as /dev/ttyUSB0 or COM3.
-func Open(portName string) (*Dev, error) {
-	return serialhost.Open(portName, nil, New)
-}
+// Port is an open serial line of 8 data bits, no parity and one stop bit.
+// onewire.Open makes one from a port's name. A line of your own needs:
+//
+//	String() string
+//	Write(p []byte) error
+//	ReadFull(p []byte, timeout time.Duration) (int, error) // os.ErrDeadlineExceeded if p is not filled
+//	DiscardInput() error
+//	SetBaud(baud int) error
+//	Break(d time.Duration) error
+//	Close() error
+type Port = serialport.Port
 
 // New finds the adapter on an open port, whatever state it was left in. If it
 // succeeds, the Dev owns the port. A nil clock is the machine's.
-func New(port serialport.Port, clk clock.Clock) (*Dev, error) {
+func New(port Port, clk clock.Clock) (*Dev, error) {
 	d := &Dev{port: port, clock: clock.OrReal(clk)}
 	if err := d.detect(); err != nil {
 		return nil, err
@@ -65,18 +70,7 @@ func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if err := d.reset(); err != nil {
-		return err
-	}
-	for len(w)+len(r) > 0 {
-		nw := min(len(w), maxChunk)
-		nr := min(len(r), maxChunk-nw)
-		if err := d.transfer(w[:nw], r[:nr]); err != nil {
-			return err
-		}
-		w, r = w[nw:], r[nr:]
-	}
-	return nil
+	return serialhost.Transact(w, r, maxChunk, d.reset, d.transfer)
 }
 
 // transfer writes and reads one chunk. It ends by leaving data mode, so that no
@@ -156,17 +150,9 @@ func (d *Dev) resetPulse() (result byte, err error) {
 
 // exchange sends d.request and returns the n bytes that answer it.
 func (d *Dev) exchange(n int) ([]byte, error) {
-	err := d.port.Write(d.request)
-	if err == nil {
-		wireTime := time.Duration(len(d.request)) * serialport.ByteTime(baud)
-		_, err = d.port.ReadFull(d.reply[:n], wireTime+replyMargin)
+	if err := serialhost.Exchange(d.port, baud, d.request, d.reply[:n]); err != nil {
+		d.inStep = false
+		return nil, err
 	}
-	if err == nil {
-		return d.reply[:n], nil
-	}
-	d.inStep = false
-	if errors.Is(err, serialport.ErrTimeout) {
-		err = buserr.Retryable(err)
-	}
-	return nil, err
+	return d.reply[:n], nil
 }

@@ -1,7 +1,5 @@
 package ds2480b
 
-import "time"
-
 const (
 	baud = 9600
 	// A zero byte at this speed overruns the stop bit, which acts as a break.
@@ -35,9 +33,5 @@ const (
 	resultNobody   = 0x03
 )
 
-const (
-	// maxChunk is the most bus bytes sent before their replies are collected.
-	maxChunk = 64
-	// replyMargin is allowed beyond wire time, for USB and a busy host.
-	replyMargin = 500 * time.Millisecond
-)
+// maxChunk is the most bus bytes sent before their replies are collected.
+const maxChunk = 64

@@ -1,13 +1,12 @@
 package uart
 
 import (
-	"errors"
 	"time"
 
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/internal/serialport"
 	"github.com/gaugebench/gaugebench/onewire/internal/buserr"
+	"github.com/gaugebench/gaugebench/onewire/internal/serialhost"
 )
 
 const (
@@ -23,8 +22,6 @@ const (
 	// maxChunk is the most bus bytes sent before their echoes are collected. It
 	// makes 128 echoes, half the receive buffer of an FT232R.
 	maxChunk = 16
-	// echoMargin is allowed beyond wire time, for USB and a busy host.
-	echoMargin = 500 * time.Millisecond
 	// settleTime outlasts a chunk and the 16 ms for which an FTDI adapter holds
 	// bytes back.
 	settleTime = 40 * time.Millisecond
@@ -93,15 +90,9 @@ func (d *Dev) pulse() (byte, error) {
 
 // exchange sends p and replaces it with its echo.
 func (d *Dev) exchange(p []byte, baud int) error {
-	err := d.port.Write(p)
-	if err == nil {
-		_, err = d.port.ReadFull(p, time.Duration(len(p))*serialport.ByteTime(baud)+echoMargin)
-	}
+	err := serialhost.Exchange(d.port, baud, p, p)
 	if err != nil {
 		d.inStep = false
-	}
-	if errors.Is(err, serialport.ErrTimeout) {
-		return buserr.Retryable(err)
 	}
 	return err
 }

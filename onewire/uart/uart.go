@@ -14,7 +14,7 @@ import (
 
 // Dev is an adapter and the bus behind it. It is safe for concurrent use.
 type Dev struct {
-	port  serialport.Port
+	port  Port
 	clock clock.Clock
 
 	mu     sync.Mutex
@@ -24,12 +24,12 @@ type Dev struct {
 
 var _ onewire.BusCloser = (*Dev)(nil)
 
-// Open finds the adapter on a serial port such as /dev/ttyUSB0 or COM3.
-func Open(portName string) (*Dev, error) { return serialhost.Open(portName, nil, New) }
+// Port is an open serial line, as package ds2480b describes it.
+type Port = serialport.Port
 
 // New checks that an open port echoes a reset pulse; the bus may be empty or
 // shorted. If it succeeds, the Dev owns the port. A nil clock is the machine's.
-func New(port serialport.Port, clk clock.Clock) (*Dev, error) {
+func New(port Port, clk clock.Clock) (*Dev, error) {
 	d := &Dev{port: port, clock: clock.OrReal(clk)}
 	if _, err := d.resetEcho(); err != nil {
 		return nil, err
@@ -58,18 +58,7 @@ func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
 	}
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if err := d.reset(); err != nil {
-		return err
-	}
-	for len(w)+len(r) > 0 {
-		nw := min(len(w), maxChunk)
-		nr := min(len(r), maxChunk-nw)
-		if err := d.transfer(w[:nw], r[:nr]); err != nil {
-			return err
-		}
-		w, r = w[nw:], r[nr:]
-	}
-	return nil
+	return serialhost.Transact(w, r, maxChunk, d.reset, d.transfer)
 }
 
 // transfer writes and reads one chunk.

@@ -11,6 +11,7 @@ import (
 	"periph.io/x/conn/v3/onewire"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/onewire/internal/buserr"
 )
 
 const (
@@ -69,7 +70,7 @@ func (d *Dev) Close() error {
 // may have acted on a transaction that fails, so Tx never repeats one.
 func (d *Dev) Tx(w, r []byte, power onewire.Pullup) error {
 	if power == onewire.StrongPullup {
-		return fault.Inputf("%s: this driver gives no strong pull-up; power the chip from its own supply pin", d)
+		return buserr.NoStrongPullup(d.String())
 	}
 	if n := len(w) + len(r); n > maxTx {
 		return fault.Inputf("%s: a transaction of %d bytes is too long; split it into parts of at most %d", d, n, maxTx)

@@ -1,24 +1,40 @@
-// Package serialhost opens the port under a serial 1-Wire adapter.
+// Package serialhost holds what the drivers of serial 1-Wire adapters share.
 package serialhost
 
 import (
-	"github.com/gaugebench/gaugebench/internal/clock"
+	"errors"
+	"os"
+	"time"
+
 	"github.com/gaugebench/gaugebench/internal/serialport"
-	"github.com/gaugebench/gaugebench/internal/trace"
+	"github.com/gaugebench/gaugebench/onewire/internal/buserr"
 )
 
-// Every kind of adapter is first addressed at this speed.
-const firstBaud = 9600
+// ReplyMargin is allowed beyond wire time, for USB and a busy host.
+const ReplyMargin = 500 * time.Millisecond
 
-// Open opens a port and hands it to connect, closing it again if that fails.
-// The traffic goes to rec, which may be nil.
-func Open[D any](name string, rec *trace.Recorder, connect func(serialport.Port, clock.Clock) (D, error)) (dev D, err error) {
-	port, err := serialport.Open(name, firstBaud)
-	if err != nil {
-		return dev, err
+// Transact resets the bus, then hands w and r to transfer in chunks of at most
+// size bytes in all.
+func Transact(w, r []byte, size int, reset func() error, transfer func(w, r []byte) error) error {
+	err := reset()
+	for err == nil && len(w)+len(r) > 0 {
+		nw := min(len(w), size)
+		nr := min(len(r), size-nw)
+		err = transfer(w[:nw], r[:nr])
+		w, r = w[nw:], r[nr:]
 	}
-	if dev, err = connect(rec.Port(port), clock.Real{}); err != nil {
-		_ = port.Close() // the first error is the one that explains
+	return err
+}
+
+// Exchange sends request and fills reply, which may be the same bytes. A reply
+// that does not come is worth another try.
+func Exchange(port serialport.Port, baud int, request, reply []byte) error {
+	err := port.Write(request)
+	if err == nil {
+		_, err = port.ReadFull(reply, time.Duration(len(request))*serialport.ByteTime(baud)+ReplyMargin)
 	}
-	return dev, err
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return buserr.Retryable(err)
+	}
+	return err
 }
