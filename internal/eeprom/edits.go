@@ -7,17 +7,18 @@ import (
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
+	"github.com/gaugebench/gaugebench/onewire"
 )
 
 // Restore puts back a backup, which must be of the chip with that ROM: its
 // calibration and serial number fit no other.
-func Restore(path string, rom string) (Edit, error) {
-	backup, saved, err := LoadBackup(path)
+func Restore(path, rom string) (Edit, error) {
+	b, saved, err := LoadBackup(path)
 	if err != nil {
 		return nil, err
 	}
-	if backup.ROM != rom {
-		return nil, fault.Inputf("%s is the backup of %s, not of %s; to copy only its cell model, make a profile with \"gaugebench eeprom decode\"", path, backup.ROM, rom)
+	if chip, err := onewire.ParseROM(rom); err != nil || !b.IsOf(chip) {
+		return nil, fault.Inputf("%s is the backup of %.40q, not of %s; to copy only its cell model, make a profile with \"gaugebench eeprom decode\"", path, b.ROM, rom)
 	}
 	return func(m *ds2780.Memory) error {
 		const writable = 27

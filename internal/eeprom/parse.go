@@ -16,13 +16,13 @@ func ParseHex(s string) ([]byte, error) {
 	var digits strings.Builder
 	for _, group := range strings.FieldsFunc(strings.ToLower(s), func(r rune) bool { return strings.ContainsRune(" \t\r\n,:;-_", r) }) {
 		if group = strings.TrimPrefix(group, "0x"); len(group)%2 != 0 {
-			return nil, fault.Inputf("%q has an odd number of digits; write each byte as two hex digits", group)
+			return nil, fault.Inputf("%.60q has an odd number of digits; write each byte as two hex digits", group)
 		}
 		digits.WriteString(group)
 	}
 	data, err := hex.DecodeString(digits.String())
-	if err != nil {
-		return nil, fault.Inputf("%q is not hex; write bytes like 13 40 D7", s)
+	if err != nil || len(data) == 0 {
+		return nil, fault.Inputf("%.60q is not hex; write bytes like 13 40 D7", s)
 	}
 	return data, nil
 }

@@ -2,16 +2,11 @@ package eeprom
 
 import (
 	"errors"
-	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
 
 	"github.com/gaugebench/gaugebench/ds2780"
+	"github.com/gaugebench/gaugebench/internal/backup"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/internal/safefile"
-	"github.com/gaugebench/gaugebench/onewire"
 )
 
 // ErrDeclined is returned by a Confirm function when the user says no.
@@ -81,9 +76,9 @@ func (w Writer) Apply(edit Edit) (Result, error) {
 	}
 	if len(r.Differences) == 0 {
 		r.Verified = true
-		return r, w.finish()
+		return r, w.store().Finish()
 	}
-	if r.Before.UserLocked && r.Before.User != r.After.User || r.Before.ParamsLocked && r.Before.Params != r.After.Params {
+	if r.Before.UserLocked && r.Before.User != r.After.User || r.Before.ParamsLocked && paramsDiffer(r.Before, r.After) {
 		return r, w.Gauge.Write(r.Before, r.After) // which refuses, and says why
 	}
 	if w.Confirm != nil {
@@ -91,52 +86,36 @@ func (w Writer) Apply(edit Edit) (Result, error) {
 			return r, err
 		}
 	}
-	now := clock.OrReal(w.Clock).Now()
-	if r.Backup, err = newBackup(w.rom(), r.Before, now, w.Simulated).save(w.dir()); err == nil {
-		err = safefile.WriteJSON(w.journal(), journal{
-			Backup: newBackup(w.rom(), r.intact, now, w.Simulated),
-			Wanted: newBackup(w.rom(), r.After, now, w.Simulated),
-		})
-	}
+	h := backup.NewHeader(w.Gauge.ROM(), w.Clock, w.Simulated)
+	r.Backup, err = w.store().Guard(h.Saved, newBackup(h, r.Before), journal{newBackup(h, r.intact), newBackup(h, r.After)},
+		func() error { return w.Gauge.Write(r.Before, r.After) })
 	if err != nil {
-		return r, fmt.Errorf("nothing was written, because there is no backup: %w", err)
-	}
-	if err := w.Gauge.Write(r.Before, r.After); err != nil {
-		return r, fmt.Errorf("%w. The old values are in %s", err, r.Backup)
+		return r, err
 	}
 	r.Changed, r.Verified = true, true
-	return r, w.finish()
+	return r, w.store().Finish()
 }
 
-func (w Writer) rom() string { return onewire.FormatROM(w.Gauge.ROM()) }
-func (w Writer) dir() string { return filepath.Join(w.DataDir, "backups") }
+func (w Writer) store() backup.Store { return backup.Store{DataDir: w.DataDir, ROM: w.Gauge.ROM()} }
 
-// journal names a file that exists only while a write is unfinished.
-func (w Writer) journal() string { return filepath.Join(w.dir(), w.rom()+"_unfinished.json") }
-
-func (w Writer) finish() error {
-	if err := os.Remove(w.journal()); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return safefile.CannotSave(w.journal(), err)
-	}
-	return nil
+// paramsDiffer ignores the undefined bits, as the driver does.
+func paramsDiffer(a, b ds2780.Memory) bool {
+	return len(Diff(ds2780.Memory{Params: a.Params}, ds2780.Memory{Params: b.Params})) > 0
 }
 
 // mend puts back into m a block that an unfinished write tore, so that the
 // calibration survives a power cut during the copy. A block that is wholly
 // old or wholly new is sound, and stays.
 func (w Writer) mend(m *ds2780.Memory) (bool, error) {
-	if _, err := os.Stat(w.journal()); err != nil {
-		return false, nil //nolint:nilerr // no journal, so no unfinished write
-	}
 	var j journal
-	if err := safefile.ReadJSON(w.journal(), "write journal", backupFormat, &j); err != nil {
+	if found, err := w.store().Unfinished(&j); !found || err != nil {
 		return false, err
 	}
-	old, err := j.memory(w.journal())
+	old, err := j.memory(w.store().Journal())
 	if err != nil {
 		return false, err
 	}
-	wanted, err := j.Wanted.memory(w.journal())
+	wanted, err := j.Wanted.memory(w.store().Journal())
 	if err != nil {
 		return false, err
 	}
@@ -144,7 +123,7 @@ func (w Writer) mend(m *ds2780.Memory) (bool, error) {
 	if m.User != wanted.User && !m.UserLocked {
 		m.User = old.User
 	}
-	if len(Diff(ds2780.Memory{Params: m.Params}, ds2780.Memory{Params: wanted.Params})) > 0 && !m.ParamsLocked {
+	if paramsDiffer(*m, wanted) && !m.ParamsLocked {
 		m.Params = old.Params
 	}
 	return len(Diff(found, *m)) > 0, nil

@@ -75,3 +75,31 @@ func TestPastedBytes(t *testing.T) {
 		}
 	}
 }
+
+// The five top bits of RSGAIN may read as anything, so two reads of a locked
+// block can differ there.
+func TestUndefinedBitsOfALockedBlockSkipNoSafeguard(t *testing.T) {
+	b, w, _ := writerOn(t)
+	_, err := w.Lock(eeprom.ParamsBlock, func(*ds2780.Memory) error { return nil })
+	rigtest.Must(t, err)
+	edit := func(m *ds2780.Memory) error {
+		m.User[0], m.Params[0x78-0x60] = 'A', m.Params[0x78-0x60]^0x80
+		return nil
+	}
+	w.Confirm = func(string) error { return eeprom.ErrDeclined }
+	if _, err := w.Apply(edit); !errors.Is(err, eeprom.ErrDeclined) || b.Truth().Gauge.Copies != 0 {
+		t.Fatalf("declined, yet %d copies and error %v", b.Truth().Gauge.Copies, err)
+	}
+	w.Confirm = nil
+	if r, err := w.Apply(edit); err != nil || !r.Changed || r.Backup == "" {
+		t.Errorf("got %+v, %v", r, err)
+	}
+}
+
+func TestHexWithNoBytesClearsNothing(t *testing.T) {
+	for _, blank := range []string{" ", ",", "0x", "0x 0x"} {
+		if data, err := eeprom.ParseData(blank, "", 16); err == nil {
+			t.Errorf("%q gave %X", blank, data)
+		}
+	}
+}

@@ -1,18 +1,12 @@
 package pages
 
 import (
-	"encoding/hex"
+	"cmp"
 	"fmt"
-	"time"
 
+	"github.com/gaugebench/gaugebench/internal/backup"
 	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/internal/safefile"
 	"github.com/gaugebench/gaugebench/onewire/ds2436"
-)
-
-const (
-	backupFormat = 1
-	chipName     = "DS2436"
 )
 
 // Image is a chip's memory as JSON shows it.
@@ -37,12 +31,9 @@ func NewImage(m ds2436.Memory) Image {
 func (im Image) memory(path string) (ds2436.Memory, error) {
 	m := ds2436.Memory{Locked: im.Locked}
 	for i, digits := range []string{im.Page1Hex, im.Page2Hex, im.Page3Hex} {
-		page := m.Page(i + 1)
-		data, err := hex.DecodeString(digits)
-		if err != nil || len(data) != len(page) {
-			return m, fault.Inputf("%s: page%d_hex must be %d hex digits; the backup is damaged, so use another", path, i+1, 2*len(page))
+		if err := backup.DecodeHex(m.Page(i+1), digits, path, fmt.Sprintf("page%d_hex", i+1)); err != nil {
+			return m, err
 		}
-		copy(page, data)
 	}
 	if im.Cycles == nil || *im.Cycles < 0 || *im.Cycles > ds2436.MaxCycles {
 		return m, fault.Inputf("%s: cycles must be from 0 to %d; the backup is damaged, so use another", path, ds2436.MaxCycles)
@@ -53,23 +44,16 @@ func (im Image) memory(path string) (ds2436.Memory, error) {
 
 // Backup is a chip's memory as it was before a write.
 type Backup struct {
-	Format    int       `json:"format"`
-	Chip      string    `json:"chip"`
-	ROM       string    `json:"rom"`
-	Saved     time.Time `json:"saved"`
-	Simulated bool      `json:"simulated"`
+	backup.Header
 	Image
 }
 
 // LoadBackup reads a backup file, and the memory that it holds.
 func LoadBackup(path string) (Backup, ds2436.Memory, error) {
 	var b Backup
-	if err := safefile.ReadJSON(path, "backup", backupFormat, &b); err != nil {
+	if err := backup.Load(path, &b); err != nil {
 		return b, ds2436.Memory{}, err
 	}
-	if b.Chip != chipName {
-		return b, ds2436.Memory{}, fault.Inputf("%s is not the backup of a DS2436; check that it is the right file", path)
-	}
 	m, err := b.memory(path)
-	return b, m, err
+	return b, m, cmp.Or(b.CheckChip(path, "DS2436"), err)
 }

@@ -1,12 +1,6 @@
 package pages
 
 import (
-	"errors"
-	"io/fs"
-	"os"
-	"path/filepath"
-
-	"github.com/gaugebench/gaugebench/internal/safefile"
 	"github.com/gaugebench/gaugebench/onewire/ds2436"
 )
 
@@ -20,31 +14,19 @@ type journal struct {
 // unfinished is a write that was cut short, and what the chip holds after it.
 type unfinished struct{ old, wanted, found ds2436.Memory }
 
-func (w Writer) journalPath() string { return filepath.Join(w.dir(), w.rom()+"_unfinished.json") }
-
 // unfinished returns nil if the last write came to its end.
 func (w Writer) unfinished(found ds2436.Memory) (*unfinished, error) {
-	path := w.journalPath()
-	if _, err := os.Stat(path); err != nil {
-		return nil, nil //nolint:nilerr // no journal, so no unfinished write
-	}
 	var j journal
-	if err := safefile.ReadJSON(path, "write journal", backupFormat, &j); err != nil {
+	if exists, err := w.store().Unfinished(&j); !exists || err != nil {
 		return nil, err
 	}
+	path := w.store().Journal()
 	old, err := j.memory(path)
 	if err != nil {
 		return nil, err
 	}
 	wanted, err := j.Wanted.memory(path)
 	return &unfinished{old, wanted, found}, err
-}
-
-func (w Writer) finish() error {
-	if err := os.Remove(w.journalPath()); err != nil && !errors.Is(err, fs.ErrNotExist) {
-		return safefile.CannotSave(w.journalPath(), err)
-	}
-	return nil
 }
 
 // mend returns m with any torn EEPROM page put back. A page that is wholly new stays.

@@ -6,14 +6,11 @@ package pages
 import (
 	"fmt"
 	"maps"
-	"path/filepath"
 	"slices"
-	"time"
 
+	"github.com/gaugebench/gaugebench/internal/backup"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/internal/safefile"
-	"github.com/gaugebench/gaugebench/onewire"
 	"github.com/gaugebench/gaugebench/onewire/ds2436"
 )
 
@@ -106,8 +103,8 @@ func (w Writer) Restore(path string, cycles bool) (Result, error) {
 	if err != nil {
 		return Result{}, err
 	}
-	if rom, err := onewire.ParseROM(b.ROM); err != nil || rom != w.Chip.ROM() {
-		return Result{}, fault.Inputf("%s is a backup of %q, not of %v; choose a backup of this chip", path, b.ROM, w.Chip)
+	if !b.IsOf(w.Chip.ROM()) {
+		return Result{}, fault.Inputf("%s is a backup of %.40q, not of %v; choose a backup of this chip", path, b.ROM, w.Chip)
 	}
 	return w.apply(func(m *ds2436.Memory, _ *unfinished) error {
 		m.Page1, m.Page2, m.Page3 = from.Page1, from.Page2, from.Page3
@@ -146,35 +143,19 @@ func (w Writer) apply(edit func(*ds2436.Memory, *unfinished) error) (Result, err
 		r.Changed = true
 	}
 	r.Verified = true
-	return r, w.finish()
+	return r, w.store().Finish()
 }
 
 // write carries out a plan. intact is r.Before with any torn page put back.
-func (w Writer) write(r Result, intact ds2436.Memory) (backup string, err error) {
+func (w Writer) write(r Result, intact ds2436.Memory) (backupPath string, err error) {
 	if w.Confirm != nil {
 		if err := w.Confirm(DiffTable(r.Differences)); err != nil {
 			return "", err
 		}
 	}
-	b := Backup{
-		Format: backupFormat, Chip: chipName, ROM: w.rom(), Simulated: w.Simulated,
-		Saved: clock.OrReal(w.Clock).Now().Truncate(time.Second), Image: NewImage(r.Before),
-	}
-	if backup, err = safefile.ClaimFile(filepath.Join(w.dir(), b.ROM+"_"+b.Saved.Format("2006-01-02_150405")), ".json"); err == nil {
-		err = safefile.WriteJSON(backup, b)
-	}
-	if err == nil {
-		b.Image = NewImage(intact)
-		err = safefile.WriteJSON(w.journalPath(), journal{b, NewImage(r.After)})
-	}
-	if err != nil {
-		return "", fmt.Errorf("nothing was written, because there is no backup: %w", err)
-	}
-	if err := w.Chip.Write(r.Before, r.After); err != nil {
-		return backup, fmt.Errorf("%w. The old values are in %s", err, backup)
-	}
-	return backup, nil
+	h := backup.NewHeader(w.Chip.ROM(), w.Clock, w.Simulated)
+	return w.store().Guard(h.Saved, Backup{h, NewImage(r.Before)}, journal{Backup{h, NewImage(intact)}, NewImage(r.After)},
+		func() error { return w.Chip.Write(r.Before, r.After) })
 }
 
-func (w Writer) rom() string { return onewire.FormatROM(w.Chip.ROM()) }
-func (w Writer) dir() string { return filepath.Join(w.DataDir, "backups") }
+func (w Writer) store() backup.Store { return backup.Store{DataDir: w.DataDir, ROM: w.Chip.ROM()} }
