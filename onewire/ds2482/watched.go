@@ -28,7 +28,10 @@ func (b *watched) Tx(addr uint16, w, r []byte) error {
 	}
 	// A transfer that is given up on must not keep the caller's buffers.
 	sent, got, done := bytes.Clone(w), make([]byte, len(r)), make(chan error, 1)
-	go func() { done <- b.BusCloser.Tx(addr, sent, got) }()
+	go func() {
+		growStack(0)
+		done <- b.BusCloser.Tx(addr, sent, got)
+	}()
 	select {
 	case err := <-done:
 		copy(r, got)
@@ -37,6 +40,17 @@ func (b *watched) Tx(addr uint16, w, r []byte) error {
 		b.overdue = done
 		return b.hangError()
 	}
+}
+
+// growStack makes room ahead of a transfer. periph gives the kernel addresses on
+// its stack as plain numbers, which go stale if the stack moves on the way to the
+// system call, and the small stack of a new goroutine moves whenever it fills.
+//
+//go:noinline
+func growStack(at int) byte {
+	var room [8 << 10]byte
+	room[at]++
+	return room[len(room)-1-at]
 }
 
 // Close does not wait for a hung transfer, behind which it would queue.
