@@ -1,7 +1,6 @@
 package ds2780
 
 import (
-	"fmt"
 	"sync"
 	"time"
 
@@ -9,6 +8,7 @@ import (
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/internal/agree"
+	"github.com/gaugebench/gaugebench/internal/chip"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -30,7 +30,7 @@ type Opts struct {
 // Dev is one DS2780. It is safe for concurrent use.
 type Dev struct {
 	mu    sync.Mutex
-	chip  periph.Dev
+	chip  chip.Dev
 	reads agree.Reader
 	sense physic.ElectricResistance
 
@@ -43,14 +43,15 @@ func New(bus periph.Bus, rom periph.Address, opts *Opts) (*Dev, error) {
 	if opts == nil {
 		opts = &Opts{}
 	}
-	if byte(rom) != Family {
-		return nil, fault.Inputf("%s is not a DS2780 but %s; choose a ROM that starts with 32", onewire.FormatROM(rom), onewire.ChipName(rom))
+	c, err := chip.New(bus, rom, Family)
+	if err != nil {
+		return nil, err
 	}
 	if opts.SenseResistor < 0 {
 		return nil, fault.Inputf("the sense resistor cannot be negative")
 	}
 	return &Dev{
-		chip:  periph.Dev{Bus: bus, Addr: rom},
+		chip:  c,
 		reads: agree.Reader{Clock: clock.OrReal(opts.Clock)},
 		sense: opts.SenseResistor,
 	}, nil
@@ -70,7 +71,7 @@ func Find(bus periph.Bus, rom periph.Address, opts *Opts) (*Dev, error) {
 func (d *Dev) ROM() periph.Address { return d.chip.Addr }
 
 // String names the chip, such as "DS2780 32-FB-0F-12-00-00-00-B4".
-func (d *Dev) String() string { return "DS2780 " + onewire.FormatROM(d.chip.Addr) }
+func (d *Dev) String() string { return d.chip.String() }
 
 // resultLayout gives offsets from STATUS, where the read starts.
 var resultLayout = func() agree.Layout {
@@ -97,12 +98,12 @@ func (d *Dev) Read() (Reading, error) {
 	defer d.mu.Unlock()
 	if !d.knowsConductance {
 		if _, err := d.readBlock(paramBlock, nil); err != nil {
-			return Reading{}, d.wrap(err)
+			return Reading{}, d.chip.Wrap(err)
 		}
 	}
 	r, err := d.readResults()
 	if err != nil {
-		return Reading{}, d.wrap(err)
+		return Reading{}, d.chip.Wrap(err)
 	}
 	sense := d.sense
 	if sense == 0 && d.conductance != 0 {
@@ -130,11 +131,4 @@ func (d *Dev) read(addr byte, b []byte) error { return d.chip.Tx([]byte{cmdRead,
 // send runs a command that has no reply, and that does no harm when repeated.
 func (d *Dev) send(command, addr byte, data ...byte) error {
 	return d.reads.Retry(func() error { return d.chip.Tx(append([]byte{command, addr}, data...), nil) })
-}
-
-func (d *Dev) wrap(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%v: %w", d, err)
 }

@@ -19,7 +19,7 @@ func (d *Dev) lock(b block, want []byte) error {
 	defer d.mu.Unlock()
 	before, err := d.verifyForLock(b, want)
 	if err != nil {
-		return d.wrap(fmt.Errorf("the %s was not locked: %w", b.name, err))
+		return d.chip.Wrap(fmt.Errorf("the %s was not locked: %w", b.name, err))
 	}
 	if before&b.lockBit != 0 {
 		return nil
@@ -33,15 +33,15 @@ func (d *Dev) lock(b block, want []byte) error {
 	after, readErr := d.awaitIdle()
 	switch newly := (after ^ before) & (bitUserLocked | bitParamsLocked); {
 	case readErr != nil:
-		return d.wrap(fmt.Errorf("the %s may or may not be locked; \"gaugebench eeprom dump\" shows which: %w", b.name, readErr))
+		return d.chip.Wrap(fmt.Errorf("the %s may or may not be locked; \"gaugebench eeprom dump\" shows which: %w", b.name, readErr))
 	case newly == b.lockBit:
 		return nil
 	case newly != 0:
-		return d.wrap(fault.Failedf("a garbled command locked the other block for ever; check its content, and the contacts"))
+		return d.chip.Wrap(fault.Failedf("a garbled command locked the other block for ever; check its content, and the contacts"))
 	case err == nil:
 		err = errors.New("the chip ignored the command; check the contacts")
 	}
-	return d.wrap(fault.Hardwaref("the %s was not locked: %w", b.name, err))
+	return d.chip.Wrap(fault.Hardwaref("the %s was not locked: %w", b.name, err))
 }
 
 // verifyForLock proves what the EEPROM holds, and returns the EEPROM register.

@@ -57,7 +57,7 @@ func (d *Dev) Shadow() (Memory, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	m, err := d.readMemory(false)
-	return m, d.wrap(err)
+	return m, d.chip.Wrap(err)
 }
 
 // Stored returns what the EEPROM itself holds. The only way to see that is to
@@ -66,7 +66,7 @@ func (d *Dev) Stored() (Memory, error) {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	m, err := d.readMemory(true)
-	return m, d.wrap(err)
+	return m, d.chip.Wrap(err)
 }
 
 func (d *Dev) readMemory(recall bool) (Memory, error) {

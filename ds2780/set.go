@@ -14,13 +14,13 @@ func (d *Dev) poke(name string, addr byte, data []byte, done func(*results) bool
 	defer d.mu.Unlock()
 	for range attempts {
 		if err := d.send(cmdWrite, addr, data...); err != nil {
-			return d.wrap(err)
+			return d.chip.Wrap(err)
 		}
 		if r, err := d.readResults(); err != nil || done(&r) {
-			return d.wrap(err)
+			return d.chip.Wrap(err)
 		}
 	}
-	return d.wrap(fault.Hardwaref("%s does not take its new value; check the contacts", name))
+	return d.chip.Wrap(fault.Hardwaref("%s does not take its new value; check the contacts", name))
 }
 
 // SetACR sets the charge count, which ends any learn cycle. The chip is not
@@ -31,7 +31,7 @@ func (d *Dev) SetACR(charge Charge) error {
 		return err
 	}
 	if r.SenseResistor == 0 {
-		return d.wrap(fault.Inputf("the sense resistor is unknown, so a charge cannot be converted; give --cell, or program the gauge first"))
+		return d.chip.Wrap(fault.Inputf("the sense resistor is unknown, so a charge cannot be converted; give --cell, or program the gauge first"))
 	}
 	step := chargeStep / units.Ohms(r.SenseResistor) * 1e3
 	count := math.Round(units.MilliAmpHours(charge) / step)
@@ -62,7 +62,7 @@ func (d *Dev) SetSOC(percent float64) error {
 	bytes := m.Params.Model()
 	model, err := bytes.Decode(0)
 	if err != nil {
-		return d.wrap(fault.Failedf("it holds no valid cell model, so a percentage means nothing to it; write a cell profile first"))
+		return d.chip.Wrap(fault.Failedf("it holds no valid cell model, so a percentage means nothing to it; write a cell profile first"))
 	}
 	r, err := d.Read()
 	if err != nil {

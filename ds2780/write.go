@@ -37,7 +37,7 @@ func (d *Dev) Write(stored, want Memory) error {
 			continue
 		}
 		if c.locked {
-			return d.wrap(fault.Failedf("the %s is locked for ever and differs from what is wanted; nothing was written, and only a new chip can take these values", c.name))
+			return d.chip.Wrap(fault.Failedf("the %s is locked for ever and differs from what is wanted; nothing was written, and only a new chip can take these values", c.name))
 		}
 		changes = append(changes, c)
 	}
@@ -46,7 +46,7 @@ func (d *Dev) Write(stored, want Memory) error {
 			if i > 0 {
 				err = fmt.Errorf("the %s was written and verified, but %w", changes[0].name, err)
 			}
-			return d.wrap(err)
+			return d.chip.Wrap(err)
 		}
 	}
 	return nil

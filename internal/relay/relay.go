@@ -1,5 +1,5 @@
 // Package relay switches a fixture's relay through output A of a DS2413. It
-// has run only against the rig's imitation of that chip.
+// follows that chip's datasheet, and has run only against the rig's imitation.
 package relay
 
 import (
@@ -14,7 +14,8 @@ import (
 // Family is the first byte of a DS2413's ROM.
 const Family = 0x3A
 
-// Set energises or releases the relay, and confirms it by the level on the pin.
+// Set energises or releases the relay, and confirms it by the level on the pin,
+// which the relay's circuit must pull high when the output lets go.
 func Set(bus periph.Bus, rom periph.Address, energised bool) (err error) {
 	const accessWrite, accepted, tries = 0x5A, 0xAA, 3
 	outputs, want := byte(0xFF), byte(0b11) // pin A and its latch

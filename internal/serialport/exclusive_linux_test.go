@@ -1,11 +1,8 @@
 package serialport
 
 import (
-	"bufio"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -13,31 +10,15 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/testenv"
 )
 
 // TestMain lets the test program stand in for another user of a port.
 func TestMain(m *testing.M) {
-	name := os.Getenv("SERIALPORT_TEST_PORT")
-	if name == "" {
-		os.Exit(m.Run())
-	}
-	_, err := Open(name, 9600)
-	fmt.Println(err)
-	_, _ = io.Copy(io.Discard, os.Stdin)
-}
-
-func startChild(t *testing.T, port string) (child *exec.Cmd, outcome string) {
-	child = exec.Command(os.Args[0])
-	child.Env = append(os.Environ(), "SERIALPORT_TEST_PORT="+port)
-	_, err := child.StdinPipe()
-	must(t, err)
-	out, err := child.StdoutPipe()
-	must(t, err)
-	must(t, child.Start())
-	t.Cleanup(func() { _, _ = child.Process.Kill(), child.Wait() })
-	outcome, err = bufio.NewReader(out).ReadString('\n')
-	must(t, err)
-	return child, strings.TrimSpace(outcome)
+	testenv.MainOrHolder(m, func(name string) error {
+		_, err := Open(name, 9600)
+		return err
+	})
 }
 
 func TestPortIsFreeOnceItsUserIsKilled(t *testing.T) {
@@ -45,7 +26,7 @@ func TestPortIsFreeOnceItsUserIsKilled(t *testing.T) {
 	must(t, port.Close())
 	alias := filepath.Join(t.TempDir(), "by-id")
 	must(t, os.Symlink(pty.Name(), alias))
-	child, outcome := startChild(t, alias)
+	child, outcome := testenv.StartHolder(t, alias)
 	if outcome != "<nil>" {
 		t.Fatal(outcome)
 	}
@@ -84,7 +65,7 @@ func TestRefusedOpenKeepsTheSpeed(t *testing.T) {
 
 func TestChildrenDoNotInheritThePort(t *testing.T) {
 	_, pty := openMirror(t)
-	child, outcome := startChild(t, pty.Name())
+	child, outcome := testenv.StartHolder(t, pty.Name())
 	if !strings.Contains(outcome, "is busy") {
 		t.Fatalf("the child got %s", outcome)
 	}

@@ -2,15 +2,14 @@ package ds2436
 
 import (
 	"encoding/binary"
-	"fmt"
 	"sync"
 
 	periph "periph.io/x/conn/v3/onewire"
 	"periph.io/x/conn/v3/physic"
 
 	"github.com/gaugebench/gaugebench/internal/agree"
+	"github.com/gaugebench/gaugebench/internal/chip"
 	"github.com/gaugebench/gaugebench/internal/clock"
-	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/onewire"
 )
 
@@ -23,7 +22,7 @@ type Opts struct {
 // Dev is one DS2436. It is safe for concurrent use.
 type Dev struct {
 	mu    sync.Mutex
-	chip  periph.Dev
+	chip  chip.Dev
 	reads agree.Reader
 }
 
@@ -32,10 +31,11 @@ func New(bus periph.Bus, rom periph.Address, opts *Opts) (*Dev, error) {
 	if opts == nil {
 		opts = &Opts{}
 	}
-	if byte(rom) != Family {
-		return nil, fault.Inputf("%s is not a DS2436 but %s; choose a ROM that starts with 1B", onewire.FormatROM(rom), onewire.ChipName(rom))
+	c, err := chip.New(bus, rom, Family)
+	if err != nil {
+		return nil, err
 	}
-	return &Dev{chip: periph.Dev{Bus: bus, Addr: rom}, reads: agree.Reader{Clock: clock.OrReal(opts.Clock)}}, nil
+	return &Dev{chip: c, reads: agree.Reader{Clock: clock.OrReal(opts.Clock)}}, nil
 }
 
 // Find searches the bus for the chip with the given ROM or, if rom is zero,
@@ -52,7 +52,7 @@ func Find(bus periph.Bus, rom periph.Address, opts *Opts) (*Dev, error) {
 func (d *Dev) ROM() periph.Address { return d.chip.Addr }
 
 // String names the chip: "DS2436" and its ROM.
-func (d *Dev) String() string { return "DS2436 " + onewire.FormatROM(d.chip.Addr) }
+func (d *Dev) String() string { return d.chip.String() }
 
 // Reading is one sample.
 type Reading struct {
@@ -75,7 +75,7 @@ func (d *Dev) Read() (Reading, error) {
 	defer d.mu.Unlock()
 	var b [sampleSize]byte
 	if err := d.reads.Read(b[:], sampleLayout, d.sample); err != nil {
-		return Reading{}, d.wrap(err)
+		return Reading{}, d.chip.Wrap(err)
 	}
 	return Reading{
 		Voltage:     physic.ElectricPotential(word(b[atVoltage:])&voltageBits) * 10 * physic.MilliVolt,
@@ -137,10 +137,3 @@ func (d *Dev) readRegisters(addr byte, b []byte) error {
 }
 
 func word(b []byte) uint16 { return binary.LittleEndian.Uint16(b) }
-
-func (d *Dev) wrap(err error) error {
-	if err == nil {
-		return nil
-	}
-	return fmt.Errorf("%v: %w", d, err)
-}

@@ -36,7 +36,8 @@ func (m *Memory) Page(number int) []byte {
 }
 
 // Peek returns the chip's memory and sends no write command. It does not prove
-// that the chip obeyed its recalls, so base a write on Stored.
+// that the chip obeyed its recalls, so base a write on Stored. Unlike a DS2780,
+// the chip has no working copy to show.
 func (d *Dev) Peek() (Memory, error) { return d.readMemory(false) }
 
 // Stored returns the chip's memory, and proves that each page came from the
@@ -48,7 +49,7 @@ func (d *Dev) readMemory(prove bool) (Memory, error) {
 	defer d.mu.Unlock()
 	locked, err := d.awaitIdle()
 	if err != nil {
-		return Memory{}, d.wrap(err)
+		return Memory{}, d.chip.Wrap(err)
 	}
 	m := Memory{Locked: locked}
 	for _, p := range pages {
@@ -59,15 +60,15 @@ func (d *Dev) readMemory(prove bool) (Memory, error) {
 			err = d.recallProven(p, into)
 		}
 		if err != nil {
-			return Memory{}, d.wrap(err)
+			return Memory{}, d.chip.Wrap(err)
 		}
 	}
 	if m.ManufacturerID, err = d.readWord(regManufacturer); err != nil {
-		return Memory{}, d.wrap(err)
+		return Memory{}, d.chip.Wrap(err)
 	}
 	cycles, err := d.readWord(regCycles)
 	if err != nil {
-		return Memory{}, d.wrap(err)
+		return Memory{}, d.chip.Wrap(err)
 	}
 	m.Cycles = int(cycles)
 	return m, nil

@@ -46,7 +46,7 @@ func (d *Dev) Write(stored, want Memory) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	if err := stored.CheckChange(want); err != nil {
-		return d.wrap(err)
+		return d.chip.Wrap(err)
 	}
 	want.ManufacturerID = stored.ManufacturerID
 	var done string
@@ -67,7 +67,7 @@ func (d *Dev) Write(stored, want Memory) error {
 			continue
 		}
 		if err := step.run(); err != nil {
-			return d.wrap(fmt.Errorf("%s%w", done, err))
+			return d.chip.Wrap(fmt.Errorf("%s%w", done, err))
 		}
 		done += step.name + " is done and verified; "
 	}

@@ -20,22 +20,6 @@ import (
 	"github.com/gaugebench/gaugebench/onewire/wiresim"
 )
 
-// parrot listens to length bytes, then says them back.
-type parrot struct {
-	length, said int
-	heard        []byte
-}
-
-func (p *parrot) Reset()         { p.heard, p.said = nil, 0 }
-func (p *parrot) Receive(b byte) { p.heard = append(p.heard, b) }
-func (p *parrot) Send() (byte, bool) {
-	if len(p.heard) < p.length || p.said == p.length {
-		return 0, false
-	}
-	p.said++
-	return p.heard[p.said-1], true
-}
-
 // cable leads to the emulator. Like many USB adapters it loses breaks.
 type cable struct {
 	adapter *ds2480bsim.Adapter
@@ -87,7 +71,7 @@ var gauge = wiresim.ROM(0x32, 0xE3E3E1)
 
 // repeat has a parrot say data back.
 func (s stand) repeat(data []byte) ([]byte, error) {
-	s.line.Attach(gauge, &parrot{length: len(data)})
+	s.line.Attach(gauge, conformance.Parrot(len(data)))
 	got := make([]byte, len(data))
 	return got, (&onewire.Dev{Bus: s.Dev, Addr: gauge}).Tx(data, got)
 }

@@ -85,7 +85,9 @@ func newStand(t *testing.T, open Opener) stand {
 	return s
 }
 
-// parrot is a chip that listens to length bytes, then says them back.
+// Parrot returns a chip that listens to length bytes, then says them back.
+func Parrot(length int) wiresim.Chip { return &parrot{length: length} }
+
 type parrot struct {
 	length, said int
 	heard        []byte

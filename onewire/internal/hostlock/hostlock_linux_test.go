@@ -1,16 +1,14 @@
 package hostlock
 
 import (
-	"bufio"
 	"fmt"
-	"io"
 	"os"
-	"os/exec"
 	"strings"
 	"syscall"
 	"testing"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/testenv"
 )
 
 func must(t *testing.T, err error) {
@@ -23,35 +21,18 @@ func must(t *testing.T, err error) {
 // TestMain lets the test program stand in for another gaugebench. Under root it
 // becomes a different user.
 func TestMain(m *testing.M) {
-	key := os.Getenv("HOSTLOCK_TEST_KEY")
-	if key == "" {
-		os.Exit(m.Run())
-	}
-	if os.Getuid() == 0 {
-		_ = syscall.Setuid(65534)
-	}
-	_, err := Acquire(key)
-	fmt.Println(err)
-	_, _ = io.Copy(io.Discard, os.Stdin)
-}
-
-func startChild(t *testing.T, key string) (child *exec.Cmd, outcome string) {
-	child = exec.Command(os.Args[0])
-	child.Env = append(os.Environ(), "HOSTLOCK_TEST_KEY="+key)
-	_, err := child.StdinPipe()
-	must(t, err)
-	out, err := child.StdoutPipe()
-	must(t, err)
-	must(t, child.Start())
-	t.Cleanup(func() { _, _ = child.Process.Kill(), child.Wait() })
-	outcome, err = bufio.NewReader(out).ReadString('\n')
-	must(t, err)
-	return child, strings.TrimSpace(outcome)
+	testenv.MainOrHolder(m, func(key string) error {
+		if os.Getuid() == 0 {
+			_ = syscall.Setuid(65534)
+		}
+		_, err := Acquire(key)
+		return err
+	})
 }
 
 func TestLockDiesWithItsOwner(t *testing.T) {
 	key := t.TempDir() + strings.Repeat("/long", 50)
-	child, outcome := startChild(t, key)
+	child, outcome := testenv.StartHolder(t, key)
 	if outcome != "<nil>" {
 		t.Fatal(outcome)
 	}
@@ -74,7 +55,7 @@ func TestChildIsRefusedAndInheritsNothing(t *testing.T) {
 	key := t.TempDir()
 	release, err := Acquire(key)
 	must(t, err)
-	if _, outcome := startChild(t, key); !strings.Contains(outcome, "is busy") {
+	if _, outcome := testenv.StartHolder(t, key); !strings.Contains(outcome, "is busy") {
 		t.Fatalf("the child got %s", outcome)
 	}
 	must(t, release())
