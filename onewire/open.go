@@ -46,7 +46,8 @@ func Open(name string) (periph.BusCloser, error) { return OpenTraced(name, nil) 
 
 // OpenTraced is Open that also writes to w a line of JSON for each call on the
 // bus and on a serial adapter's port, from the first contact on. A nil w
-// records nothing, and errors from w are ignored.
+// records nothing, and errors from w are ignored. These are the lines of a
+// --trace file after its first, which gives the format and the command.
 func OpenTraced(name string, w io.Writer) (periph.BusCloser, error) {
 	tidy, open, err := parseName(name)
 	if err != nil {
