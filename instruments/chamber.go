@@ -31,5 +31,5 @@ func chamberAir(conn *scpi.Conn, celsius float64) (physic.Temperature, error) {
 	if celsius < -100 || celsius > 300 {
 		return 0, conn.Errorf("it reads %g °C, which no chamber reaches; check its sensor", celsius)
 	}
-	return physic.ZeroCelsius + physic.Temperature(math.Round(celsius*float64(physic.Kelvin))), nil
+	return units.FromCelsius(celsius), nil
 }

@@ -98,11 +98,12 @@ func TestSigrokAndTheDriverAgreeOnADP800(t *testing.T) {
 	t.Parallel()
 	b := newClientBench(t, "rigol-dp800")
 	b.sigrok(t, "scpi-pps", "-g", "1", "--config", "voltage_target=4.2:current_limit=0.1:enabled=on", "--set")
+	const limit = 0.002*0.1 + 0.01 // the maker's, on setting a DP832's current
 	// sigrok may exit before its last command has been carried out.
-	for deadline := time.Now().Add(5 * time.Second); math.Abs(b.Truth().Amps-0.1) > 0.006 && time.Now().Before(deadline); {
+	for deadline := time.Now().Add(5 * time.Second); math.Abs(b.Truth().Amps-0.1) > limit && time.Now().Before(deadline); {
 		time.Sleep(5 * time.Millisecond)
 	}
-	b.requireAmps(t, 0.1, 0.006)
+	b.requireAmps(t, 0.1, limit)
 
 	session := func(use func(instruments.Source)) {
 		set, err := instruments.Open(t.Context(), instruments.Station{Source: &instruments.Config{Driver: b.family, Address: b.address}}, instruments.Options{})

@@ -128,12 +128,8 @@ func (l *eload) arm(ctx context.Context, d Demand) error {
 	if l.span = l.rating.lowAmps; units.Amps(d.peak()) > l.span {
 		l.span = l.rating.highAmps
 	}
-	sense := "OFF"
-	if l.fourWire {
-		sense = "ON"
-	}
 	return l.conn.Apply(ctx, slices.Concat(
-		[]scpi.Setting{scpi.Do("*CLS"), scpi.Word(l.family.sense, sense)},
+		[]scpi.Setting{scpi.Do("*CLS"), scpi.Switch(l.family.sense, l.fourWire)},
 		l.family.arm(l.span, units.Volts(d.Cutoff)),
 		[]scpi.Setting{l.level(d)},
 	)...)

@@ -34,11 +34,11 @@ func openKeithley2400(ctx context.Context, p port) (Instrument, error) {
 			scpi.Word(":SENS:CURR:RANG:AUTO", "ON"), // a fixed range would clamp the current
 			scpi.Value(":SENS:CURR:NPLC", 1, 0.01),
 			scpi.Word(":FORM:ELEM", "VOLT,CURR"),
-			smuSense(":SYST:RSEN", p.FourWire),
+			scpi.Switch(":SYST:RSEN", p.FourWire),
 		},
 		limitHeader: ":SENS:CURR:PROT",
 		read:        ":READ?;:SENS:CURR:PROT:TRIP?",
-		// Unconfirmed: recalled from the data sheet.
-		ranges: []currentRange{{1e-3, 0.034, 0.006}, {0.01, 0.035, 0.006}, {0.1, 0.055, 0.006}, {1, 0.22, 0.057}},
+		// From SPEC-2400, revision H.
+		ranges: []currentRange{{1e-3, 0.027, 0.006}, {0.01, 0.035, 0.006}, {0.1, 0.055, 0.006}, {1, 0.22, 0.057}},
 	})
 }

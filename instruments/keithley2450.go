@@ -37,11 +37,11 @@ func openKeithley2450(ctx context.Context, p port) (Instrument, error) {
 			scpi.Word(":SENS:FUNC", `"CURR"`, "CURR:DC"),
 			scpi.Word(":SENS:CURR:RANG:AUTO", "ON"), // a fixed range would bound the limit
 			scpi.Value(":SENS:CURR:NPLC", 1, 0.01),
-			smuSense(":SENS:CURR:RSEN", p.FourWire),
+			scpi.Switch(":SENS:CURR:RSEN", p.FourWire),
 		},
 		limitHeader: ":SOUR:VOLT:ILIM",
 		read:        `:READ? "defbuffer1",SOUR,READ;:SOUR:VOLT:ILIM:TRIP?`,
-		// Unconfirmed: recalled from the data sheet.
+		// From SPEC-2450, revision A.
 		ranges: []currentRange{{1e-3, 0.02, 0.006}, {0.01, 0.02, 0.006}, {0.1, 0.025, 0.006}, {1, 0.03, 0.05}},
 	})
 }

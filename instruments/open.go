@@ -37,7 +37,8 @@ type Station struct{ Load, Source, Meter, Chamber *Config }
 type Options struct {
 	Operator Operator  // for the manual driver
 	Trace    io.Writer // gets a record of all traffic
-	// Clock serves every wait. Nil is the machine's clock.
+	// Clock serves every wait. Nil is the machine's clock. Any value will do that has
+	// the methods Now() time.Time and Sleep(context.Context, time.Duration) error.
 	Clock clock.Clock
 }
 
@@ -120,6 +121,9 @@ func Open(ctx context.Context, s Station, opts Options) (Set, error) {
 		}
 		// A source-measure unit serves both roles over one connection.
 		if role.name == roleSource && s.Load != nil && c.Address != "" && c.Address == s.Load.Address && c.Driver == s.Load.Driver && c.Check(role.name) == nil {
+			if c.FourWire != s.Load.FourWire {
+				return Set{}, errors.Join(fault.Inputf("the load and the source are one %s, so give both the same four_wire", c.Driver), set.Close())
+			}
 			role.fill(set.Load)
 			continue
 		}

@@ -9,7 +9,7 @@ import (
 // The Rigol DL3000 runs in battery mode, which switches the input off at the
 // cut-off. Von would start again when the cell rebounds.
 //
-// Unconfirmed: the accuracy, what the battery settings read back, that the level
+// Unconfirmed: the accuracy, what FUNC:MODE? answers, that the level
 // can change during a battery test, and that LAN and USB take CRLF as RS-232 needs.
 func init() {
 	dl3021, dl3031 := eloadModel{4, 40, 150, 200, 0.0005}, eloadModel{6, 60, 150, 350, 0.0005}

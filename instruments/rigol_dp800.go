@@ -18,13 +18,15 @@ func init() {
 
 var (
 	dp800Identity = regexp.MustCompile(`^RIGOL.*,DP8(11|21|31|32)A?$`)
-	// The accuracies are recalled from the data sheet, and unconfirmed.
-	dp800Fine, dp800Coarse = Accuracy{0.0015, 5 * physic.MilliAmpere}, Accuracy{0.0015, 10 * physic.MilliAmpere}
-	dp800Models            = map[string][]supplyRating{
-		"DP811": {{20, 5, dp800Coarse}}, // what both of its ranges can give
-		"DP821": {{60, 1, dp800Coarse}, {8, 10, dp800Coarse}},
-		"DP831": {{8, 5, dp800Coarse}, {30, 2, dp800Fine}}, // the third channel is negative
-		"DP832": {{30, 3, dp800Fine}, {30, 3, dp800Fine}, {5, 3, dp800Fine}},
+	// The accuracies are those of reading back, in the performance verification manual.
+	dp832Accuracy = Accuracy{0.0015, 5 * physic.MilliAmpere}
+	dp821Accuracy = Accuracy{0.0015, 10 * physic.MilliAmpere}
+	dp800Models   = map[string][]supplyRating{
+		"DP811": {{20, 5, Accuracy{0.001, 10 * physic.MilliAmpere}}}, // what both of its ranges can give
+		"DP821": {{60, 1, dp821Accuracy}, {8, 10, dp821Accuracy}},
+		// The third channel is negative.
+		"DP831": {{8, 5, Accuracy{0.002, 10 * physic.MilliAmpere}}, {30, 2, Accuracy{0.001, 5 * physic.MilliAmpere}}},
+		"DP832": {{30, 3, dp832Accuracy}, {30, 3, dp832Accuracy}, {5, 3, dp832Accuracy}},
 	}
 )
 
@@ -47,6 +49,9 @@ func openDP800(ctx context.Context, p port) (Instrument, error) {
 		return nil, err
 	}
 	d.can = d.rating.abilities(500*time.Millisecond, supplyFloats)
+	if b.model == "DP832" { // it sets a current less well than it reads one
+		d.can.MinCurrent = 10 * physic.MilliAmpere
+	}
 	return d, nil
 }
 

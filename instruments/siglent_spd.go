@@ -1,7 +1,9 @@
 package instruments
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"regexp"
@@ -22,7 +24,8 @@ func init() {
 }
 
 const (
-	spdGap = 150 * time.Millisecond
+	spdStatus = "SYST:STAT?"
+	spdGap    = 150 * time.Millisecond
 	// Bits of the status. Those of a second channel are one higher.
 	spdCC, spdOn, spdTimer = 1 << 0, 1 << 4, 1 << 6
 	spdCoupled             = 1 << 3 // two channels in series or in parallel
@@ -54,10 +57,13 @@ type spdLink struct {
 	link.Link
 	clock   clock.Clock
 	written time.Time
+	bare    bool // commands go without their line end
 }
 
 func (l *spdLink) Write(p []byte) error {
-	l.written = l.clock.Now()
+	if l.written = l.clock.Now(); l.bare {
+		p = bytes.TrimSuffix(p, []byte("\n"))
+	}
 	return l.Link.Write(p)
 }
 
@@ -78,9 +84,30 @@ type spd struct {
 	levels   supplyLevels
 }
 
+// connectSPD also finds out how the unit wants its commands ended. Some SPD3303
+// give their identity to a query with a line end and yet take no other command
+// with one, so they get none unless they prove to wait for it.
+func connectSPD(ctx context.Context, p port) (base, error) {
+	l, dialect := &spdLink{Link: p.link, clock: p.Clock}, scpi.Dialect{Gap: spdGap, NoErrorQueue: true}
+	p.link = l
+	b, err := connect(ctx, p, dialect, spdIdentity)
+	if errors.Is(err, link.ErrTimeout) {
+		l.bare = true
+		return connect(ctx, p, dialect, spdIdentity)
+	}
+	if err != nil || spdModels[b.model].channels == 1 {
+		return b, err
+	}
+	l.bare = true
+	if _, err = b.conn.Query(ctx, spdStatus); errors.Is(err, link.ErrTimeout) {
+		l.bare = false
+		err = b.conn.Send(ctx, "") // ends that query, whose answer will be skipped
+	}
+	return b, err
+}
+
 func openSPD(ctx context.Context, p port) (Instrument, error) {
-	p.link = &spdLink{Link: p.link, clock: p.Clock}
-	b, err := connect(ctx, p, scpi.Dialect{Gap: spdGap, NoErrorQueue: true}, spdIdentity)
+	b, err := connectSPD(ctx, p)
 	if err != nil {
 		return nil, err
 	}
@@ -104,7 +131,7 @@ func spdParseStatus(answer string) (uint64, error) {
 }
 
 func (s *spd) status(ctx context.Context) (uint64, error) {
-	answer, err := s.conn.Query(ctx, "SYST:STAT?")
+	answer, err := s.conn.Query(ctx, spdStatus)
 	if err != nil {
 		return 0, err
 	}
@@ -117,7 +144,7 @@ func (s *spd) status(ctx context.Context) (uint64, error) {
 
 // spdSwitch is a command that shows in a bit of the status.
 func spdSwitch(command string, bit uint64, set bool) scpi.Setting {
-	return scpi.Setting{Command: command, Query: "SYST:STAT?", Took: func(answer string) bool {
+	return scpi.Setting{Command: command, Query: spdStatus, Took: func(answer string) bool {
 		status, err := spdParseStatus(answer)
 		return err == nil && (status&bit != 0) == set
 	}}

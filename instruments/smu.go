@@ -162,11 +162,3 @@ func (s *smu) Off(ctx context.Context) error {
 	s.direction, s.armed, s.limit = 0, Demand{}, 0
 	return s.conn.Set(context.WithoutCancel(ctx), scpi.Word(":OUTP", "OFF"))
 }
-
-// smuSense selects two or four wires.
-func smuSense(header string, fourWire bool) scpi.Setting {
-	if fourWire {
-		return scpi.Word(header, "ON")
-	}
-	return scpi.Word(header, "OFF")
-}

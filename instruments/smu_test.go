@@ -13,6 +13,7 @@ import (
 	"github.com/gaugebench/gaugebench/instruments/instrsim"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
+	"github.com/gaugebench/gaugebench/internal/link"
 	"github.com/gaugebench/gaugebench/internal/rig"
 	"github.com/gaugebench/gaugebench/internal/rig/rigtest"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -242,4 +243,28 @@ func BenchmarkSMUAndMeterSample(b *testing.B) {
 		_, err = set.Meter.Current(ctx)
 		rigtest.Must(b, err)
 	}
+}
+
+// The limits are those of Keithley's SPEC-2400 and SPEC-2450, at the top of each range.
+func TestSMUAccuracy(t *testing.T) {
+	wantMicroAmps := map[string][4]float64{"keithley-2400": {0.33, 4.1, 61, 2770}, "keithley-2450": {0.26, 2.6, 31, 800}}
+	smuEach(t, func(t *testing.T, b panelBench) {
+		for n, want := range wantMicroAmps[b.family] {
+			top := units.FromAmps(math.Pow10(n - 3))
+			rigtest.Must(t, b.Set.Load.Sink(t.Context(), instruments.Demand{Current: top / 5, Cutoff: physic.Volt}))
+			r, err := b.Set.Load.Measure(t.Context())
+			if got := 1000 * units.MilliAmps(r.Accuracy.At(top)); err != nil || math.Abs(got-want) > 0.002 {
+				t.Errorf("%v is right to %g µA, %v; want %g", top, got, err, want)
+			}
+		}
+	})
+}
+
+func TestSMUHasOneWiringForBothRoles(t *testing.T) {
+	d := newSupplyDesk(t, "keithley-2450")
+	load := instruments.Config{Driver: d.driver, Address: link.Publish(d.driver, d.peer, d.clock)}
+	source := load
+	source.FourWire = true
+	_, err := instruments.Open(t.Context(), instruments.Station{Load: &load, Source: &source}, instruments.Options{Clock: d.clock})
+	supplyRefuses(t, err, "the same four_wire")
 }

@@ -41,9 +41,9 @@ func supplyChannel(p port, model string, channels []supplyRating) (int, supplyRa
 func (r supplyRating) abilities(pace time.Duration, caution string) Abilities {
 	return Abilities{
 		MinCurrent: r.accuracy.Floor, // below it the error is more than the setting
-		MaxCurrent: physic.ElectricCurrent(r.amps * float64(physic.Ampere)),
-		MaxVoltage: physic.ElectricPotential(r.volts * float64(physic.Volt)),
-		MaxPower:   physic.Power(r.volts * r.amps * float64(physic.Watt)),
+		MaxCurrent: units.FromAmps(r.amps),
+		MaxVoltage: units.FromVolts(r.volts),
+		MaxPower:   units.FromWatts(r.volts * r.amps),
 		Pace:       pace, Caution: caution,
 	}
 }
@@ -65,11 +65,7 @@ func (r supplyRating) measure(ctx context.Context, s supplyDriver, number func(c
 	if !(volts > -1 && volts < 2*r.volts && amps > -r.amps && amps < 2*r.amps) {
 		return Reading{}, fault.Hardwaref("the supply reads %g V and %g A, which is beyond its range; check the cable and the polarity of the leads", volts, amps)
 	}
-	return Reading{
-		Voltage:  physic.ElectricPotential(volts * float64(physic.Volt)),
-		Current:  physic.ElectricCurrent(amps * float64(physic.Ampere)),
-		Accuracy: r.accuracy, Limited: limited,
-	}, nil
+	return Reading{Voltage: units.FromVolts(volts), Current: units.FromAmps(amps), Accuracy: r.accuracy, Limited: limited}, nil
 }
 
 // supplyLevels is an offer as a supply can set it. Zero stands for off.

@@ -288,3 +288,44 @@ func TestSuppliesChargeTheRig(t *testing.T) {
 		})
 	}
 }
+
+func TestSPDFindsItsLineEnd(t *testing.T) {
+	for name, hears := range map[string]func(write string) bool{
+		"wants none":                  func(w string) bool { return !strings.HasSuffix(w, "\n") },
+		"wants none but for identity": func(w string) bool { return !strings.HasSuffix(w, "\n") || w == "*IDN?\n" },
+		"takes either":                func(string) bool { return true },
+		"waits for one":               nil,
+	} {
+		t.Run(name, func(t *testing.T) {
+			d := newSupplyDesk(t, "siglent-spd")
+			if hears != nil {
+				d.Drop = func(w string) bool { return !hears(w) }
+			} else { // the parser of an SPD1305X, under the other's name
+				d = newSupplyDesk(t, "siglent-spd1305x")
+				d.edit = func(_, reply string) string { return strings.Replace(reply, "SPD1305X", "SPD3303X", 1) }
+			}
+			rigtest.Must(t, d.open(t, instruments.Config{}))
+			rigtest.Must(t, d.Source.Supply(t.Context(), supplyCharge))
+			if r, err := d.Source.Measure(t.Context()); err != nil || math.Abs(units.Amps(r.Current)-0.5) > 0.03 {
+				t.Errorf("it reads %+v, %v", r, err)
+			}
+			if rigtest.Must(t, d.Off()); d.On() {
+				t.Error("it is still on")
+			}
+		})
+	}
+}
+
+// The limits are those of Rigol's DP800 Performance Verification Manual, at 1 A.
+func TestDP800Accuracy(t *testing.T) {
+	for model, want := range map[string]float64{"DP811A": 11, "DP821A": 11.5, "DP831A": 12, "DP832A": 6.5} {
+		d := newSupplyDesk(t, "rigol-dp800")
+		d.edit = func(_, reply string) string { return strings.Replace(reply, "DP832", model, 1) }
+		rigtest.Must(t, d.open(t, instruments.Config{}))
+		rigtest.Must(t, d.Source.Supply(t.Context(), supplyCharge))
+		r, err := d.Source.Measure(t.Context())
+		if got := units.MilliAmps(r.Accuracy.At(physic.Ampere)); err != nil || math.Abs(got-want) > 1e-3 {
+			t.Errorf("the %s is right to %g mA, %v; want %g", model, got, err, want)
+		}
+	}
+}

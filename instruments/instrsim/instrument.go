@@ -13,8 +13,6 @@ import (
 	"math/rand/v2"
 	"slices"
 	"time"
-
-	"github.com/gaugebench/gaugebench/internal/link"
 )
 
 // Scene is the bench as the instruments find it.
@@ -22,6 +20,12 @@ type Scene struct {
 	Volts     float64 // at the pack's terminals
 	CellVolts float64 // across the cell, where a meter's voltage leads are
 	Amps      float64 // through the pack, positive when charging
+}
+
+// Reply is a piece of an answer, and how long after the one before it is sent.
+type Reply = struct {
+	Data  []byte
+	After time.Duration
 }
 
 // device is one family's behaviour. It may also be an output, or a chamber.
@@ -80,8 +84,8 @@ func New(family string, seed uint64) (*Instrument, error) {
 	return i, nil
 }
 
-// Receive takes bytes from the host.
-func (i *Instrument) Receive(p []byte, scene Scene) (replies []link.Reply) {
+// Receive takes bytes from the host, in any pieces, and returns what it sends back.
+func (i *Instrument) Receive(p []byte, scene Scene) (replies []Reply) {
 	if i.Mute || i.Drop != nil && i.Drop(string(p)) {
 		return nil
 	}
@@ -89,10 +93,10 @@ func (i *Instrument) Receive(p []byte, scene Scene) (replies []link.Reply) {
 	i.device.receive(p, func(data []byte, after time.Duration) {
 		after, i.Late = after+i.Late, 0
 		if half := len(data) / 2; i.Split && half > 0 {
-			replies = append(replies, link.Reply{Data: data[:half], After: after})
+			replies = append(replies, Reply{Data: data[:half], After: after})
 			data, after = data[half:], 20*time.Millisecond
 		}
-		replies = append(replies, link.Reply{Data: data, After: after})
+		replies = append(replies, Reply{Data: data, After: after})
 	})
 	return replies
 }

@@ -19,8 +19,8 @@ type dp832 struct {
 
 func newDP832(i *Instrument) device {
 	d := &dp832{parser: newParser(i, "RIGOL TECHNOLOGIES,DP832,SIMULATED,00.01.14", true), selected: 1, beeps: true}
-	// Recalled from the data sheet, and unconfirmed.
-	limits := supplyLimits{[2]float64{0.0005, 0.02}, [2]float64{0.002, 0.005}, [2]float64{0.0005, 0.01}, [2]float64{0.0015, 0.005}}
+	// The limits of voltage are recalled from the data sheet, and unconfirmed.
+	limits := supplyLimits{[2]float64{0.0005, 0.02}, [2]float64{0.002, 0.01}, [2]float64{0.0005, 0.01}, [2]float64{0.0015, 0.005}}
 	for n, volts := range []float64{30, 30, 5} {
 		s := newSupplyStage(i, n == 0, limits)
 		s.amps, s.ovp, s.ocp = 3, 1.1*volts, 3.3

@@ -2,6 +2,7 @@ package instrsim
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 )
@@ -13,7 +14,8 @@ func init() {
 
 // spdSupply has no *OPC?, and drops a command that comes too soon after a
 // setting, which is an unconfirmed reading of its need for pauses. Its timer is
-// not emulated.
+// not emulated. A model with two channels takes each write as a whole command,
+// with or without a line end.
 type spdSupply struct {
 	*parser
 	supplyStages
@@ -84,6 +86,9 @@ func (d *spdSupply) receive(p []byte, reply func([]byte, time.Duration)) {
 	if d.now < d.readyAt {
 		d.reject(string(p))
 		return
+	}
+	if len(d.supplyStages) > 1 {
+		p = append(slices.Clip(p), '\n')
 	}
 	answered := false
 	d.parser.receive(p, func(data []byte, after time.Duration) { answered = true; reply(data, after) })

@@ -3,6 +3,9 @@
 package link
 
 import (
+	"net"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -34,17 +37,35 @@ type Serial struct {
 
 // Open connects to tcp:HOST:PORT, serial:PORT, usbtmc:DEVICE, or an address from Publish.
 func Open(address string, settings Serial) (Link, error) {
-	switch kind, where, _ := strings.Cut(address, ":"); kind {
+	kind, where, err := parseAddress(address)
+	if err != nil {
+		return nil, err
+	}
+	switch kind {
 	case "tcp":
 		return openTCP(where)
 	case "serial":
 		return openSerial(where, settings)
 	case "usbtmc":
 		return openUSBTMC(where)
-	case memoryKind:
-		return openMemory(address)
 	}
-	return nil, fault.Inputf("%q is not an instrument's address; write tcp:HOST:PORT, serial:PORT or usbtmc:DEVICE", address)
+	return openMemory(address)
+}
+
+// parseAddress refuses an address that leaves anything to a default: to the
+// network, no host means this computer.
+func parseAddress(address string) (kind, where string, err error) {
+	kind, where, _ = strings.Cut(address, ":")
+	whole := where != "" && slices.Contains([]string{"serial", "usbtmc", memoryKind}, kind)
+	if kind == "tcp" {
+		host, port, splitErr := net.SplitHostPort(where)
+		number, portErr := strconv.ParseUint(port, 10, 16)
+		whole = splitErr == nil && portErr == nil && host != "" && number > 0
+	}
+	if !whole {
+		return "", "", fault.Inputf("%.80q is not an instrument's address; write tcp:HOST:PORT, serial:PORT or usbtmc:DEVICE", address)
+	}
+	return kind, where, nil
 }
 
 // Traced returns l with its traffic recorded, if there is a recorder.

@@ -14,7 +14,8 @@ import (
 type Peer func(p []byte) []Reply
 
 // Reply is a piece of an answer, and how long after the one before it is sent.
-type Reply struct {
+// As an alias it is also instrsim's Reply, and neither package imports the other.
+type Reply = struct {
 	Data  []byte
 	After time.Duration
 }

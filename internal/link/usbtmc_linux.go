@@ -11,7 +11,9 @@ import (
 )
 
 const (
-	ioctlSetTimeout = 0x40045b0a // USBTMC_IOCTL_SET_TIMEOUT, in ms
+	// USBTMC_IOCTL_SET_TIMEOUT is _IOW(91, 10, __u32), in ms. No part of it has
+	// the size of a pointer, so it is the same on x86 and ARM, of 32 or 64 bits.
+	ioctlSetTimeout = 0x40045b0a
 	leastTimeout    = 100 * time.Millisecond
 )
 
@@ -27,7 +29,7 @@ func openUSBTMC(path string) (Link, error) {
 	var err error
 	switch u.fd, err = unix.Open(path, unix.O_RDWR|unix.O_CLOEXEC|unix.O_NOCTTY, 0); {
 	case errors.Is(err, unix.EACCES):
-		return nil, fault.Hardwaref("no permission to open %v; install gaugebench's udev rules and join the group plugdev", u)
+		return nil, fault.Hardwaref("no permission to open %v; install gaugebench's udev rules and join the group dialout", u)
 	case err != nil:
 		return nil, fault.Hardwaref("cannot open %v: %w; plug the instrument in, and look for /dev/usbtmc0 or the like", u, err)
 	}

@@ -13,7 +13,8 @@ func Format(x float64) string { return strconv.FormatFloat(math.Round(x*1e9)/1e9
 
 // Parse reads one number from the answer to a query.
 func (c *Conn) Parse(query, answer string) (float64, error) {
-	const overload, notMeasured = 9.8e37, 9.905e37
+	// An overload is 9.9e37. Far less is no reading either, and would overflow a quantity.
+	const overload, notMeasured = 1e6, 9.905e37
 	x, err := strconv.ParseFloat(strings.TrimSpace(answer), 64)
 	switch {
 	case err != nil || math.IsNaN(x) || strings.ContainsAny(answer, "xX_"):
@@ -108,6 +109,14 @@ func Word(header, word string, also ...string) Setting {
 	}}
 }
 
+// Switch sets header to ON or OFF.
+func Switch(header string, on bool) Setting {
+	if on {
+		return Word(header, "ON")
+	}
+	return Word(header, "OFF")
+}
+
 // Apply makes settings in order, each read back and sent again if it was
 // dropped. Then it requires the error queue to be empty.
 func (c *Conn) Apply(ctx context.Context, settings ...Setting) error {
@@ -147,13 +156,27 @@ func (c *Conn) CheckErrors(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		if code, err := strconv.Atoi(strings.TrimSpace(strings.FieldsFunc(entry+" ?", func(r rune) bool { return r == ',' || r == ' ' })[0])); err == nil && code == 0 {
+		code, err := errorCode(entry)
+		if err == nil && code == 0 {
 			break
 		}
-		entries = append(entries, entry)
+		// These two tell of a reply that was given up, which has been reported already.
+		if code != queryInterrupted && code != queryUnterminated {
+			entries = append(entries, entry)
+		}
 	}
 	if entries != nil {
 		return c.Errorf("the instrument reports %.200s; check that the station names the right driver", strings.Join(slices.Compact(entries), "; "))
 	}
 	return nil
+}
+
+const queryInterrupted, queryUnterminated = -410, -420
+
+// errorCode reads the number that begins an entry such as -113,"Undefined header".
+func errorCode(entry string) (int, error) {
+	if end := strings.IndexAny(entry, ", "); end >= 0 {
+		entry = entry[:end]
+	}
+	return strconv.Atoi(entry)
 }
