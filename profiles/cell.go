@@ -53,7 +53,7 @@ func readCell(f *tomlfile.File) (*Cell, error) {
 	if err := cellKind.confirm(f); err != nil {
 		return nil, err
 	}
-	c := &Cell{Name: nameOf(f)}
+	c := &Cell{Name: f.Title()}
 	full, empty := f.Get("full_detect").Table(), f.Get("active_empty").Table()
 	// Where each field of the model was written, for the encoder's refusals.
 	places := map[string]*tomlfile.Value{}

@@ -1,9 +1,6 @@
 package profiles
 
 import (
-	"path/filepath"
-	"strings"
-
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/tomlfile"
@@ -51,14 +48,6 @@ func (k *fileKind) confirm(f *tomlfile.File) error {
 		return fault.Inputf("%s: this is a %s, not a %s; check which file goes where", text.Line(f.Name), found.what, k.what)
 	}
 	return nil
-}
-
-// nameOf returns the name that a file gives itself, or else its file name.
-func nameOf(f *tomlfile.File) string {
-	if name := f.Get("name"); name.Present() {
-		return name.Text()
-	}
-	return text.Line(strings.TrimSuffix(filepath.Base(f.Name), filepath.Ext(f.Name)))
 }
 
 // Check validates a file of any kind, or a built-in cell or script. The kind is

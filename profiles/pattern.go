@@ -48,6 +48,8 @@ func (r *scriptReader) readPulse(step *Step, groups []string) error {
 // fileError is a problem with a file that a sentence names, and not with its words.
 type fileError struct{ error }
 
+func (e fileError) Unwrap() error { return e.error }
+
 // readPlay takes the file's name in one of three kinds of quoting, the count and the ends.
 func (r *scriptReader) readPlay(step *Step, groups []string) (err error) {
 	if step.Pattern.Segments, err = r.loadSegments(r.file.Beside(cmp.Or(groups[:3]...))); err != nil {

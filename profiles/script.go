@@ -108,7 +108,7 @@ func readScript(f *tomlfile.File, cell *Cell) (*Script, error) {
 	}
 	r := &scriptReader{file: f, cell: cell, digest: sha256.New(), played: map[string]playedFile{}}
 	r.readCell(f.Get("cell"))
-	s := &Script{Name: nameOf(f), Path: f.Name, Text: f.Text, Cell: r.cell, Judge: "each"}
+	s := &Script{Name: f.Title(), Path: f.Name, Text: f.Text, Cell: r.cell, Judge: "each"}
 	s.ModelFile = r.readModel(f.Get("model"))
 	if v := f.Get("promised_lifetime"); v.Present() {
 		if s.Promise = v.Duration(); s.Promise <= 0 {

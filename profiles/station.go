@@ -37,7 +37,7 @@ func readStation(f *tomlfile.File) (*Station, error) {
 	if err := stationKind.confirm(f); err != nil {
 		return nil, err
 	}
-	s := &Station{Name: nameOf(f)}
+	s := &Station{Name: f.Title()}
 	s.readFixtures(f)
 	if bus := f.Get("bus"); bus.Present() || len(s.Fixtures) == 0 {
 		s.Bus = bus.Text()

@@ -3,6 +3,8 @@
 package text
 
 import (
+	"cmp"
+	"path/filepath"
 	"strings"
 	"unicode"
 )
@@ -16,11 +18,16 @@ func Line(s string) string {
 // Block is Line for text that may keep its line breaks and tabs.
 func Block(s string) string {
 	return strings.Map(func(r rune) rune {
-		if r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r)) {
+		if acts(r) {
 			return unicode.ReplacementChar
 		}
 		return r
 	}, s)
+}
+
+// acts reports whether a terminal might do something on r, other than show it or move on.
+func acts(r rune) bool {
+	return r != '\n' && r != '\t' && (unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r))
 }
 
 // Slug turns a name into a short part of a file name that is valid everywhere.
@@ -34,6 +41,11 @@ func Slug(name string) string {
 		return "unnamed"
 	}
 	return strings.TrimRight(string(slug[:min(len(slug), longest)]), "-")
+}
+
+// Stem names a thing after its file, without the folder and the ending. It is never blank.
+func Stem(path string) string {
+	return cmp.Or(strings.TrimSpace(Line(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))), "unnamed")
 }
 
 // WithArticle puts "a" or "an" before a noun, going by its first letter.

@@ -109,3 +109,11 @@ func (f *File) Beside(name string) string {
 	}
 	return filepath.Join(filepath.Dir(f.Name), path)
 }
+
+// Title returns the optional key "name", or else the name of the file.
+func (f *File) Title() string {
+	if name := f.Get("name"); name.Present() {
+		return name.Text()
+	}
+	return text.Stem(f.Name)
+}

@@ -4,7 +4,6 @@ import (
 	"embed"
 	"fmt"
 	"math"
-	"path/filepath"
 	"slices"
 	"strings"
 
@@ -55,7 +54,7 @@ func read(f *tomlfile.File, err error) (*System, error) {
 	}
 	r := &reader{File: f}
 	s := &r.System
-	s.Name, s.SwitchSeconds = optionalText(f.Get("name"), text.Line(filepath.Base(f.Name))), 10
+	s.Name, s.SwitchSeconds = f.Title(), 10
 	f.Get("voltage") // it is needed only if a draw is a power
 	r.readRequester(f.Get("requester").Table())
 	s.Slots = count(f.Get("queue").Table().Get("slots"), 1000)

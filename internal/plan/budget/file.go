@@ -7,7 +7,6 @@ import (
 	_ "embed" // the example
 	"fmt"
 	"math"
-	"path/filepath"
 	"strings"
 
 	"github.com/gaugebench/gaugebench/internal/battery"
@@ -76,10 +75,7 @@ type draft struct {
 }
 
 func draftOf(f *tomlfile.File) (*draft, error) {
-	d := &draft{Spec: Spec{Name: strings.TrimSuffix(filepath.Base(f.Name), filepath.Ext(f.Name)), Celsius: math.NaN(), Efficiency: 1, path: f.Name}}
-	if v := f.Get("name"); v.Present() {
-		d.Name = v.Text()
-	}
+	d := &draft{Spec: Spec{Name: f.Title(), Celsius: math.NaN(), Efficiency: 1, path: f.Name}}
 	if v := f.Get("efficiency"); v.Present() {
 		if d.Efficiency = shareOf(v); d.Efficiency <= 0 || d.Efficiency > 1 {
 			v.Errorf(`it must be above 0 and at most 1; write such as 0.9 or "90 %%"`)

@@ -118,6 +118,12 @@ func FuzzSchedule(f *testing.F) {
 	f.Add("Active;Idle (min)\n30 s;1,5\n")
 	f.Fuzz(func(t *testing.T, content string) {
 		tasks, _, _ := readSchedule(write(t, "t.csv", content))
+		// Only the general reader takes a title line.
+		if _, plain, _ := parsePlain("t.csv", []byte(content)); plain && !strings.ContainsFunc(content, func(r rune) bool { return r > '~' || r < ' ' && r != '\n' }) {
+			if general, _, err := readSchedule(write(t, "t.csv", "# tasks\n"+content)); err == nil && !slices.Equal(general, tasks) {
+				t.Errorf("the plain reader gives %v, and the general one %v", tasks, general)
+			}
+		}
 		for i, task := range tasks {
 			if !(task.Seconds > 0 && task.Start >= 0 && task.End() <= battery.Longest) || i > 0 && task.Start < tasks[i-1].Start {
 				t.Errorf("task %d is %v", i, task)

@@ -42,10 +42,6 @@ func ReadDevice(path string) (*Device, error) {
 	return readDevice(tomlfile.Read(path, what, format))
 }
 
-func stem(path string) string {
-	return text.Line(strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)))
-}
-
 func scalars(list []*tomlfile.Value) (texts []string) {
 	for _, v := range list {
 		texts = append(texts, v.Scalar())
@@ -57,10 +53,7 @@ func readDevice(f *tomlfile.File, err error) (*Device, error) {
 	if err != nil {
 		return nil, err
 	}
-	name, settings, start, states, values := stem(f.Name), f.Get("settings"), f.Get("start"), f.Get("states"), f.Get("values")
-	if v := f.Get("name"); v.Present() {
-		name = v.Text()
-	}
+	name, settings, start, states, values := f.Title(), f.Get("settings"), f.Get("start"), f.Get("states"), f.Get("values")
 	b, err := newBuilder(name, scalars(settings.List()))
 	if err != nil {
 		settings.Errorf("%v", err)
@@ -159,7 +152,7 @@ func readTable(path string) (*Device, error) {
 		name, unit, _ := strings.Cut(plainBrackets.Replace(heading), "(")
 		names, suffixes = append(names, name), append(suffixes, " "+strings.Trim(unit, ") "))
 	}
-	b, err := newBuilder(stem(path), names)
+	b, err := newBuilder(text.Stem(path), names)
 	if err != nil || current < 0 || len(table.Rows) == 0 || len(names) != len(table.Header)-1 {
 		return nil, fault.Inputf("%s: %v", text.Line(path), cmp.Or(err, errors.New("a device's table has a column for each setting, one headed current_ma, and a row for each state")))
 	}

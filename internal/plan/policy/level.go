@@ -15,7 +15,10 @@ const (
 	maxDepth = 20
 )
 
-var errTooManyPaths = fmt.Errorf("its ORs make more than %d paths; join some into a range, as in \"rate >= 500\"", MaxPaths)
+var (
+	errTooManyPaths = fmt.Errorf("its ORs make more than %d paths; join some into a range, as in \"rate >= 500\"", MaxPaths)
+	errTooManyRules = fmt.Errorf("a policy may have up to %d rules", MaxRules)
+)
 
 // path is rules that are to hold together.
 type path []*rule
@@ -96,7 +99,7 @@ func (p *levelParser) one(depth int) ([]path, error) {
 	case depth > maxDepth:
 		return nil, fmt.Errorf("brackets nest more than %d deep", maxDepth)
 	case len(p.rules) >= MaxRules:
-		return nil, fmt.Errorf("a policy may have up to %d rules", MaxRules)
+		return nil, errTooManyRules
 	case p.take("("):
 		paths, err := p.either(depth + 1)
 		if err == nil && !p.take(")") {

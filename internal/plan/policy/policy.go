@@ -38,6 +38,9 @@ func New(d *Device, levels []string) (*Policy, []LevelError) {
 	if len(levels) == 0 {
 		return nil, []LevelError{{0, errors.New(`there are no rules; add one, like "lifetime > 15 h"`)}}
 	}
+	if len(levels) > MaxRules {
+		return nil, []LevelError{{MaxRules, errTooManyRules}}
+	}
 	p, parser, joined := &Policy{Device: d, Levels: levels}, levelParser{device: d}, []path{nil}
 	var errs []LevelError
 	for i, line := range levels {
@@ -78,10 +81,7 @@ func read(f *tomlfile.File, err error) (*Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	head := Policy{Name: stem(f.Name), DeviceFile: BuiltinDevice}
-	if v := f.Get("name"); v.Present() {
-		head.Name = v.Text()
-	}
+	head := Policy{Name: f.Title(), DeviceFile: BuiltinDevice}
 	if v := f.Get("model"); v.Present() {
 		head.ModelFile = f.Beside(v.Text())
 	}

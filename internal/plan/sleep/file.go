@@ -6,7 +6,6 @@ import (
 	_ "embed" // the example
 	"errors"
 	"math"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"time"
@@ -78,10 +77,7 @@ func parse(name string, data []byte) (*Spec, error) {
 }
 
 func specOf(f *tomlfile.File) (*Spec, error) {
-	s := &Spec{Name: strings.TrimSuffix(filepath.Base(f.Name), filepath.Ext(f.Name))}
-	if v := f.Get("name"); v.Present() {
-		s.Name = v.Text()
-	}
+	s := &Spec{Name: f.Title()}
 	if v := f.Get("lifetime"); v.Present() {
 		s.Lifetime = timeOf(v)
 	}
