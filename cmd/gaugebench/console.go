@@ -69,7 +69,7 @@ func (c *console) emit(v any) error {
 		return nil
 	}
 	c.printedJSON = true
-	encoder := json.NewEncoder(c.stdout)
+	encoder := json.NewEncoder(text.JSONWriter{To: c.stdout})
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(v)
 }

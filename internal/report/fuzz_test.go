@@ -1,6 +1,7 @@
 package report
 
 import (
+	"bytes"
 	"encoding/json"
 	"io"
 	"os"
@@ -20,6 +21,7 @@ func FuzzRunFolder(f *testing.F) {
 			files[i], _ = os.ReadFile(filepath.Join("../runlog/testdata", sample, name)) // a finished run has no journal
 		}
 		f.Add(files[0], files[1], files[2])
+		f.Add(files[0], bytes.Replace(files[1], []byte("140.5"), []byte("1e308"), 1), files[2])
 	}
 	f.Fuzz(func(t *testing.T, manifest, log, journal []byte) {
 		dir := t.TempDir()

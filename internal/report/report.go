@@ -3,9 +3,11 @@
 package report
 
 import (
+	"encoding/json"
 	"path/filepath"
 	"slices"
 
+	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/forecast"
 	"github.com/gaugebench/gaugebench/internal/page"
 	"github.com/gaugebench/gaugebench/internal/runlog"
@@ -82,6 +84,9 @@ func BuildWithModel(path, modelFile string) (*Report, error) {
 	}
 	r.summarise(run.Dir, scores, finder.gaps)
 	books.close(run.Manifest.Steps, &r.Summary)
+	if _, err := json.Marshal(r.Summary); err != nil { // only an infinite figure fails
+		return nil, fault.Inputf("%s is damaged: its log or manifest holds a number that no run can give; restore it from a copy", run.Dir)
+	}
 	return r, nil
 }
 

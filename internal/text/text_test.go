@@ -1,6 +1,10 @@
 package text
 
-import "testing"
+import (
+	"encoding/json"
+	"strings"
+	"testing"
+)
 
 func TestTextStaysText(t *testing.T) {
 	for _, c := range [][2]string{
@@ -21,5 +25,12 @@ func TestNearest(t *testing.T) {
 		if got, _ := Nearest(word, keys); got != want {
 			t.Errorf("%q: got %q, want %q", word, got, want)
 		}
+	}
+}
+
+func TestJSONKeepsItsMeaningWithoutControlCodes(t *testing.T) {
+	var out strings.Builder
+	if err := json.NewEncoder(JSONWriter{&out}).Encode("é\x1b\x7f\u009b\u202e."); err != nil || out.String() != `"é\u001b\u007f\u009b\u202e."`+"\n" {
+		t.Errorf("got %q, %v", &out, err)
 	}
 }
