@@ -51,6 +51,7 @@ var namedPlaces = map[string]func(u namer){
 		u.show(0, "line", recipe, "--station", "sim", "--lot", u.name, "--operator", u.name, "--count", "1")
 		u.show(0, "records", "--lot", u.name).says(serial + "01")
 		u.show(0, "records", "show", serial+"01")
+		u.show(0, "records", "--json")
 		u.show(0, "records", "--search", u.name)
 		u.show(0, "records", "export", "-o", u.result("records.csv"))
 		u.show(0, "records", "report", "--lot", u.name)
@@ -63,7 +64,7 @@ var namedPlaces = map[string]func(u namer){
 		policy := u.named("format = 1\ncapacity = '140 mAh'\nlevels = ['lifetime > 30 h']\ndevice = "+tomlfile.Quote(u.result("device.toml")))
 		u.show(0, "plan", "policy", policy, "--export", u.result("plans"), "--cell", u.cell())
 		u.show(0, "eeprom", "write", lishen, "--bus", "sim", "--yes")
-		u.show(0, "manage", policy, "--station", "sim", "--for", "2 min", "--extra-load", "1mA")
+		u.show(0, "manage", policy, "--station", "sim", "--duration", "2 min", "--extra-load", "1mA")
 	},
 	"sleep node": func(u namer) {
 		u.show(0, "plan", "sleep", u.sample("internal/plan/sleep/testdata/format1/node.toml"), "--export", u.result("plans"))
@@ -82,6 +83,7 @@ var namedPlaces = map[string]func(u namer){
 	"logs": func(u namer) {
 		slow, fast := u.fileNamed(".csv", dischargeLog(0.01, 14)), u.fileNamed(".csv", dischargeLog(0.1, 1.3))
 		u.show(0, "analyze", slow)
+		u.show(0, "replay", fast, "--cell", lishen, "--json")
 		u.show(0, "replay", fast, "--cell", lishen)
 		u.show(0, "model", "fit", slow, fast, "--kind", "peukert", "--cutoff", "3V", "-o", u.result("model.toml"))
 		u.show(0, "model", "score", slow, fast, "--cutoff", "3V", "-o", u.result("score.html"))
@@ -95,6 +97,7 @@ var namedPlaces = map[string]func(u namer){
 	},
 	"mistakes": func(u namer) {
 		u.show(2, "check", u.name)
+		u.show(2, "check", u.name, "--json")
 		u.show(2, "check", u.fileNamed(".toml", "format = 1\nbus = 'sim'\n\"\\u001b[2J\" = 1\nname = \"\\u001b[2J\"")).says("control code")
 		u.show(2, "analyze", u.fileNamed(".csv", "time_s,voltage_v,current_a\n0,4,-1\n1,\x1b[2J,-1\n2,4,-1\n"))
 		u.show(2, "scan", "--bus", u.name)
@@ -163,7 +166,8 @@ func (u namer) named(content string) string {
 	return u.fileNamed(".toml", content)
 }
 
-func (u namer) source(path string) string {
+// source returns a file of the repository.
+func (u user) source(path string) string {
 	data, err := os.ReadFile(filepath.Join("..", "..", path))
 	if err != nil {
 		u.t.Fatal(err)
