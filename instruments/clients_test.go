@@ -117,7 +117,7 @@ func TestSigrokAndTheDriverAgreeOnADP800(t *testing.T) {
 		b.requireAmps(t, units.Amps(r.Current), units.Amps(r.Accuracy.At(r.Current)))
 		rigtest.Must(t, s.Supply(t.Context(), instruments.Offer{Current: 50 * physic.MilliAmpere, Voltage: 4150 * physic.MilliVolt}))
 	})
-	b.requireAmps(t, 0.05, 0.006)
+	b.requireAmps(t, 0.05, limit)
 	b.requireAmps(t, clientAmps(t, b.sigrok(t, "scpi-pps", "-C", "I1", "--samples", "1")), 0.006)
 	printed := b.sigrok(t, "scpi-pps", "-g", "1", "--get", "voltage_target")
 	if volts, err := strconv.ParseFloat(printed, 64); err != nil || math.Abs(volts-4.15) > 1e-4 {
