@@ -26,6 +26,7 @@ type lineScreen struct {
 	recipe    *line.Recipe // while the tiles are shown
 	running   bool
 	now       line.Event
+	fault     error // what stopped the last line, unless the operator did
 	scan      textinput.Model
 	scans     chan line.Scan
 	waiting   []string // the fixtures that need a scan; the first gets the next one
@@ -147,13 +148,14 @@ func (m *lineScreen) begin(recipe *line.Recipe) {
 				m.recipe = nil
 			}
 			if err != nil && !errors.Is(err, context.Canceled) {
+				m.fault = err
 				m.fail(err)
 				m.ring()
 			}
 		},
 	})
 	if started {
-		m.recipe, m.running, m.now, m.scans, m.scan = recipe, true, line.Event{}, scans, newInput("")
+		m.recipe, m.running, m.now, m.fault, m.scans, m.scan = recipe, true, line.Event{}, nil, scans, newInput("")
 		m.warn(strings.Join(recipe.Warnings, "\n"))
 	}
 }

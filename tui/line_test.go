@@ -111,6 +111,7 @@ func TestLineNeedsOneScanForAPack(t *testing.T) {
 		t.Fatal(err)
 	}
 	s := testSession(t, Config{Station: "sim", Speed: 100})
-	d := driveScreens(t, s, lineScreens(s, LineOptions{Recipe: recipe, Lot: "L42", Count: 1}))
+	all, _ := lineScreens(s, LineOptions{Recipe: recipe, Lot: "L42", Count: 1})
+	d := driveScreens(t, s, all)
 	d.sees("SCAN NOW").press("LS123456", "enter").sees("THE LINE HAS STOPPED", "Passed 1", "PASS", "LS123456")
 }

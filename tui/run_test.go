@@ -18,7 +18,7 @@ import (
 )
 
 func TestTheRunScreenFitsAndShowsTheReadings(t *testing.T) {
-	model := newWatchModel(Options{Simulated: true}, nil)
+	model := newWatchModel(WatchOptions{Simulated: true}, nil)
 	events := model.events
 	events.put(bench.StepStarted{Number: 2, Of: 3, Text: "Discharge \x1b[2J"})
 	for i := range 2000 {
@@ -41,7 +41,7 @@ func TestTheRunScreenFitsAndShowsTheReadings(t *testing.T) {
 }
 
 func TestCtrlCStopsTheWork(t *testing.T) {
-	_, err := Watch(t.Context(), Options{In: strings.NewReader("\x03"), Out: io.Discard}, func(ctx context.Context, _ func(bench.Event)) (bench.Result, error) {
+	_, err := Watch(t.Context(), WatchOptions{In: strings.NewReader("\x03"), Out: io.Discard}, func(ctx context.Context, _ func(bench.Event)) (bench.Result, error) {
 		<-ctx.Done()
 		return bench.Result{}, ctx.Err()
 	})
@@ -52,7 +52,7 @@ func TestCtrlCStopsTheWork(t *testing.T) {
 
 func ExampleWatch() {
 	// Leave In and Out nil for the terminal, and call bench.Run with emit as the job's OnEvent.
-	opts := Options{Title: "capacity check", In: strings.NewReader(""), Out: io.Discard}
+	opts := WatchOptions{Title: "capacity check", In: strings.NewReader(""), Out: io.Discard}
 	result, err := Watch(context.Background(), opts, func(_ context.Context, emit func(bench.Event)) (bench.Result, error) {
 		emit(bench.StepStarted{Number: 1, Of: 1, Text: "Rest for 10 s"})
 		return bench.Result{Outcome: bench.Done}, nil

@@ -11,8 +11,8 @@ import (
 	"github.com/gaugebench/gaugebench/bench"
 )
 
-// Options sets up a screen.
-type Options struct {
+// WatchOptions sets up a screen.
+type WatchOptions struct {
 	Title     string
 	Simulated bool
 	// In and Out are the terminal. Nil is the process's own.
@@ -27,7 +27,7 @@ type Work func(ctx context.Context, emit func(bench.Event)) (bench.Result, error
 // Watch shows work live, and returns what work returns. It needs no key to
 // end, so that a shell script can go on: the last screen and the report stay
 // in the terminal. If the terminal fails, the work is stopped.
-func Watch(ctx context.Context, opts Options, work Work) (bench.Result, error) {
+func Watch(ctx context.Context, opts WatchOptions, work Work) (bench.Result, error) {
 	ctx, stop := context.WithCancel(ctx)
 	defer stop()
 	if opts.Out == nil {

@@ -14,7 +14,7 @@ import (
 // watchModel shows one run, with no other screen beside it.
 type watchModel struct {
 	runView
-	opts          Options
+	opts          WatchOptions
 	events        mailbox[bench.Event]
 	stop          func()
 	width, height int
@@ -30,7 +30,7 @@ func nextFrame() tea.Cmd {
 	return tea.Tick(100*time.Millisecond, func(time.Time) tea.Msg { return frameMsg{} })
 }
 
-func newWatchModel(opts Options, stop func()) *watchModel {
+func newWatchModel(opts WatchOptions, stop func()) *watchModel {
 	m := &watchModel{opts: opts, events: newMailbox[bench.Event](), stop: stop, width: defaultWidth, height: defaultHeight}
 	m.draw()
 	return m

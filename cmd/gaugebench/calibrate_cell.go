@@ -9,20 +9,20 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/gaugebench/gaugebench/calibrate"
+	"github.com/gaugebench/gaugebench/internal/cellfit"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/safefile"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
 func newCalibrateCell(a *app) *cobra.Command {
-	var o calibrate.CellOptions
+	var o cellfit.Options
 	var profile string
 	cmd := &cobra.Command{
 		Use:     "cell LOG... -o PROFILE",
 		Short:   "Make a cell profile from logs of discharges",
 		Example: "  gaugebench calibrate cell cold.csv warm.csv --active-load 500mA --sense-resistor 20mOhm -o mycell.toml",
-		Args:    cobra.MinimumNArgs(1),
+		Args:    between(1, mostLogs),
 		RunE: func(cmd *cobra.Command, logs []string) error {
 			stem := strings.TrimSuffix(profile, filepath.Ext(profile))
 			report := stem + ".html"
@@ -33,7 +33,7 @@ func newCalibrateCell(a *app) *cobra.Command {
 				return err
 			}
 			o.Name = cmp.Or(o.Name, filepath.Base(stem))
-			fit, err := calibrate.CellFromLogs(cmd.Context(), logs, o)
+			fit, err := cellfit.Fit(cmd.Context(), logs, o)
 			if err != nil {
 				return err
 			}
@@ -58,8 +58,8 @@ func newCalibrateCell(a *app) *cobra.Command {
 	quantityFlag(cmd, &o.EmptyCurrent, amps, "empty-current", "", "the active-empty `current` (default: 80 % of the active load)")
 	quantityFlag(cmd, &o.RatedCapacity, positive(units.ParseCharge), "rated-capacity", "", "the datasheet's `capacity` (default: the most delivered)")
 	quantityFlag(cmd, &o.SenseResistor, positive(units.ParseResistance), "sense-resistor", "", "your board's sense `resistance` (default: one that suits the currents)")
-	quantityFlag(cmd, &o.ChargedAt, units.ParseTemperature, "charged-at", "", "the `temperature` of charges that the logs do not show (default 25C)")
-	quantitiesFlag(cmd, &o.Temperatures, units.ParseTemperature, "temperature", "the `temperature` where a log has none: once, or once for each log (default 25C)")
+	quantityFlag(cmd, &o.ChargedAt, units.ParseTemperature, "charged-at", "", "the `temperature` of charges that the logs do not show (default: 25C)")
+	quantitiesFlag(cmd, &o.Temperatures, units.ParseTemperature, "temperature", "the `temperature` where a log has none: once, or once for each log (default: 25C)")
 	o.Reading.AddFlags(flags)
 	return cmd
 }
@@ -86,7 +86,7 @@ func (a *app) mayWriteProfile(logs []string, outputs ...string) error {
 	return nil
 }
 
-func (a *app) saveCellFit(fit *calibrate.CellFit, profile, report string) error {
+func (a *app) saveCellFit(fit *cellfit.Result, profile, report string) error {
 	html, err := fit.HTML()
 	if err != nil {
 		return err

@@ -47,11 +47,7 @@ func newDeviceShow(a *app) *cobra.Command {
 func deviceStates(d *policy.Device) []object {
 	rows := make([]object, len(d.States))
 	for i, s := range d.States {
-		state := object{}
-		for _, c := range d.Choices(i) {
-			state[c.Setting] = c.Value
-		}
-		if rows[i] = (object{"state": state, "current_ma": nil}); !math.IsNaN(s.Amps) {
+		if rows[i] = (object{"state": stateJSON(d, i), "current_ma": nil}); !math.IsNaN(s.Amps) {
 			rows[i]["current_ma"] = units.Round(1000*s.Amps, 6)
 		}
 	}
@@ -93,9 +89,9 @@ func newDeviceMeasure(a *app) *cobra.Command {
 	cmd.Flags().StringVarP(&job.File, "output", "o", "", "the device `file` to fill in; what it holds already is kept")
 	cmd.Flags().BoolVar(&job.Again, "again", false, "measure the states that have a current, too")
 	cmd.Flags().BoolVar(&byHand, "ask", false, "ask the operator to set each state (the default on a real bench)")
-	quantityFlag(cmd, &job.Settle, units.ParseDuration, "settle", "5 s", "for the device to settle in a state")
-	quantityFlag(cmd, &job.Average, positive(units.ParseDuration), "average", "30 s", "for each state's mean")
-	quantityFlag(cmd, &job.Cutoff, positive(converted(units.ParseVoltage, units.Volts)), "cutoff", "", "stop at this voltage (default: 3 V)")
+	quantityFlag(cmd, &job.Settle, units.ParseDuration, "settle", "5 s", "the `time` for the device to settle in a state")
+	quantityFlag(cmd, &job.Average, positive(units.ParseDuration), "average", "30 s", "the `time` over which each state's mean is taken")
+	quantityFlag(cmd, &job.Cutoff, positive(converted(units.ParseVoltage, units.Volts)), "cutoff", "", "stop at this `voltage` (default: 3 V)")
 	return cmd
 }
 

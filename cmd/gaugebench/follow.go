@@ -13,7 +13,7 @@ import (
 // follow shows work as it goes, on a full screen or as lines, and then its report.
 func (a *app) follow(ctx context.Context, title string, simulated, live bool, work tui.Work) (bench.Result, error) {
 	if live {
-		return tui.Watch(ctx, tui.Options{Title: title, Simulated: simulated, Out: a.stdout}, work)
+		return tui.Watch(ctx, tui.WatchOptions{Title: title, Simulated: simulated, Out: a.stdout}, work)
 	}
 	const linePace = 30 * time.Minute
 	var nextLine time.Duration

@@ -1,13 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/line"
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -16,22 +16,13 @@ import (
 
 func newLine(a *app) *cobra.Command {
 	var cfg line.Config
-	var example bool
 	cmd := &cobra.Command{
 		Use:   "line RECIPE",
 		Short: "Program, calibrate and verify packs as they are seated, and record each",
 		Long: "Program, calibrate and verify packs as they are seated, and record each.\n" +
 			"Without the full screen, scans are lines on standard input: SERIAL, or FIXTURE, a tab and SERIAL.",
-		Example: "  gaugebench line " + line.ExampleRecipe + " --station sim --lot 42 --fixtures 4 --count 12\n  gaugebench line --example > recipe.toml",
-		Args:    between(0, 1),
+		Example: "  gaugebench line " + line.ExampleRecipe + " --station sim --lot 42 --fixtures 4 --count 12\n  gaugebench line --example recipe.toml",
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if example {
-				a.printf("%s", line.ExampleText)
-				return a.emit(object{"recipe": line.ExampleText})
-			}
-			if len(args) == 0 {
-				return fault.Inputf("no recipe was named; give a file or %s, which \"gaugebench line --example\" prints", line.ExampleRecipe)
-			}
 			if cfg.Recipe, err = line.LoadRecipe(args[0]); err != nil {
 				return err
 			}
@@ -46,12 +37,11 @@ func newLine(a *app) *cobra.Command {
 		},
 	}
 	f := cmd.Flags()
-	f.StringVar(&cfg.Operator, "operator", "", "who works the line, for the records")
-	f.StringVar(&cfg.Lot, "lot", "", "the lot, for the records and the recipe's {lot}")
+	f.StringVar(&cfg.Operator, "operator", "", "the `name` of whoever works the line, for the records")
+	f.StringVar(&cfg.Lot, "lot", "", "the `lot`, for the records and the recipe's {lot}")
 	f.IntVar(&cfg.Count, "count", 0, "stop after this many attempts (default: when interrupted)")
 	f.IntVar(&cfg.Fixtures, "fixtures", 1, "how many fixtures the virtual line has")
-	f.BoolVar(&example, "example", false, "print the built-in recipe, to start your own from")
-	return cmd
+	return a.offerExample(cmd, "a recipe file or "+line.ExampleRecipe, onlyExample([]byte(line.ExampleText)))
 }
 
 func (a *app) plainLine(ctx context.Context, cfg line.Config) (err error) {
@@ -81,18 +71,7 @@ func (a *app) plainLine(ctx context.Context, cfg line.Config) (err error) {
 		"event": "totals", "simulated": last.Simulated, "passed": t.Passed, "failed": t.Failed, "errors": t.Errors,
 		"yield_pct": units.Round(100*t.Yield(), 2), "cycle_s": units.Round(t.Cycle.Seconds(), 2), "packs_per_hour": units.Round(t.PerHour(), 1),
 	}
-	switch emitErr := a.emit(totals); {
-	case err != nil:
-		return err
-	case ctx.Err() != nil:
-		return ctx.Err()
-	case t.Failed > 0:
-		return fault.Failedf("%d of %d packs failed", t.Failed, t.Attempts())
-	case t.Errors > 0:
-		return fault.Hardwaref("%d of %d packs could not be judged", t.Errors, t.Attempts())
-	default:
-		return emitErr
-	}
+	return cmp.Or(err, ctx.Err(), t.Err(), a.emit(totals))
 }
 
 // printLineEvent prints a line when a fixture changes its state, or its reason.

@@ -1,10 +1,14 @@
 package main
 
-import "testing"
+import (
+	"path/filepath"
+	"testing"
+)
 
 func TestLineOnTheRig(t *testing.T) {
 	u := newUser(t)
-	recipe := u.file("recipe.toml", u.run(0, "line", "--example").stdout)
+	recipe := filepath.Join(t.TempDir(), "recipe.toml")
+	u.run(0, "line", "--example", recipe)
 	u.json(0, "check", recipe).says("recipe")
 	u.run(2, "line", recipe, "--station", "sim").says("--lot")
 	u.run(2, "line", recipe, "--station", "sim", "--lot", "far too long").says("8 fit")

@@ -24,8 +24,8 @@ type applyFlags struct {
 
 func (f *applyFlags) add(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&f.command.Program, "command", "", "a `program` that sets the real device's state; it gets setting=value arguments, and JSON on its input")
-	cmd.Flags().StringArrayVar(&f.command.Args, "arg", nil, "an `argument` for that program, before the settings; give it once for each")
-	quantityFlag(cmd, &f.command.Deadline, positive(units.ParseDuration), "deadline", "10 s", "for that program")
+	cmd.Flags().StringArrayVar(&f.command.Args, "arg", nil, "an `argument` for the program of --command, before the settings; give it once for each")
+	quantityFlag(cmd, &f.command.Deadline, positive(units.ParseDuration), "deadline", "10 s", "the `time` that the program of --command may take")
 }
 
 func (f *applyFlags) applier() (manage.Applier, error) {
@@ -83,12 +83,12 @@ func newManage(a *app) *cobra.Command {
 	apply.add(cmd)
 	amps := positive(converted(units.ParseCurrent, units.Amps))
 	cmd.Flags().BoolVar(&apply.standIn, "stand-in", false, "let the station's load take the device's place")
-	quantityFlag(cmd, &apply.virtual.ExtraAmps, amps, "extra-load", "", "on the virtual rig: a current that the manager is not told of")
-	quantityFlag(cmd, &apply.virtual.ExtraAfter, units.ParseDuration, "extra-after", "", "when that current begins")
-	quantityFlag(cmd, &job.Interval, positive(units.ParseDuration), "interval", "30 s", "between decisions")
-	quantityFlag(cmd, &threshold, amps, "threshold", "50 uA", "a difference from the table beyond this is learned")
-	quantityFlag(cmd, &job.Cutoff, positive(converted(units.ParseVoltage, units.Volts)), "cutoff", "", "the voltage that ends the run (default: the model's, or 3 V)")
-	quantityFlag(cmd, &job.For, positive(units.ParseDuration), "for", "", "end after this time")
+	quantityFlag(cmd, &apply.virtual.ExtraAmps, amps, "extra-load", "", "on the virtual rig: a `current` that the manager is not told of")
+	quantityFlag(cmd, &apply.virtual.ExtraAfter, units.ParseDuration, "extra-after", "", "the `time` at which --extra-load begins")
+	quantityFlag(cmd, &job.Interval, positive(units.ParseDuration), "interval", "30 s", "the `time` between decisions")
+	quantityFlag(cmd, &threshold, amps, "threshold", "50 uA", "a difference from the table beyond this `current` is learned")
+	quantityFlag(cmd, &job.Cutoff, positive(converted(units.ParseVoltage, units.Volts)), "cutoff", "", "the `voltage` that ends the run (default: the model's, or 3 V)")
+	quantityFlag(cmd, &job.For, positive(units.ParseDuration), "duration", "", "stop after this `time`")
 	cmd.Flags().BoolVar(&forget, "forget", false, "start from the device's file, and not from what was learned before")
 	modelFlag(cmd, &job.ModelFile)
 	return cmd

@@ -12,7 +12,7 @@ func TestPlanningAndManagingByAPolicy(t *testing.T) {
 	u.run(0, "plan", "policy", u.file("p.toml", "format = 1\ndevice = 'ecg-node'\nlevels = ['lifetime > 2 d']"), "--cell", "lishen-sp0405ac").says("ALERT", "7.02 mA")
 	u.run(2, "manage", policy, "--station", "sim").says("eeprom write")
 	u.run(0, "eeprom", "write", "lishen-sp0405ac", "--bus", "sim", "--yes")
-	u.run(0, "manage", policy, "--station", "sim", "--for", "10 min", "--extra-load", "1mA").says("lifetime > 15 h", "decisions.jsonl")
+	u.run(0, "manage", policy, "--station", "sim", "--duration", "10 min", "--extra-load", "1mA").says("lifetime > 15 h", "decisions.jsonl")
 	u.run(0, "manage", policy, "--station", "sim", "--dry-run").says("Learned before")
 	u.run(2, "manage", policy, "--station", "sim", "--command", "no such program").says("--arg")
 }

@@ -25,8 +25,8 @@ type runFlags struct {
 }
 
 func (f *runFlags) add(cmd *cobra.Command) {
-	quantityFlag(cmd, &f.cutoff, positive(converted(units.ParseVoltage, units.Volts)), "cutoff", "", "the voltage that ends a lifetime (default: where the runs end)")
-	temperatureFlag(cmd, &f.celsius, "the temperature of logs that have none (default 25 °C)")
+	quantityFlag(cmd, &f.cutoff, positive(converted(units.ParseVoltage, units.Volts)), "cutoff", "", "the `voltage` that ends a lifetime (default: where the runs end)")
+	temperatureFlag(cmd, &f.celsius, "the `temperature` to assume where a log has none (default: 25C)")
 	f.AddFlags(cmd.Flags())
 }
 
@@ -88,7 +88,7 @@ Give two currents or more at each temperature: a slow one, and one near the high
 		},
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "the model `file` to write")
-	quantityFlag(cmd, &kind, battery.ParseKind, "kind", "", "one of "+strings.Trim(fmt.Sprint(battery.Kinds), "[]")+" (default circuit, or diffusion for a table)")
+	quantityFlag(cmd, &kind, battery.ParseKind, "kind", "", "the `kind` of model: one of "+strings.Trim(fmt.Sprint(battery.Kinds), "[]")+" (default: circuit, or diffusion for a table)")
 	flags.add(cmd)
 	return cmd
 }

@@ -63,11 +63,11 @@ func newModelPredict(a *app) *cobra.Command {
 			return a.emit(result)
 		},
 	}
-	cmd.Flags().StringVar(&path, "load", "", "a load profile (time_s,current_ma), or any measured log")
+	cmd.Flags().StringVar(&path, "load", "", "a `file`: a load profile (time_s,current_ma), or any measured log")
 	cmd.Flags().BoolVar(&repeat, "repeat", false, "play the load over and over; otherwise its last current holds")
-	quantityFlag(cmd, &amps, positive(converted(units.ParseCurrent, units.Amps)), "current", "", "a steady load")
-	quantityFlag(cmd, &volts, positive(converted(units.ParseVoltage, units.Volts)), "voltage", "", "for a knee model: also give the SOC and the time to the knee from this voltage")
-	temperatureFlag(cmd, &celsius, "around the cell (default: the log's first, else the fitted one nearest 25 °C)")
+	quantityFlag(cmd, &amps, positive(converted(units.ParseCurrent, units.Amps)), "current", "", "a steady `current`, in place of --load")
+	quantityFlag(cmd, &volts, positive(converted(units.ParseVoltage, units.Volts)), "voltage", "", "for a knee model: also give the SOC and the time to the knee from this `voltage`")
+	temperatureFlag(cmd, &celsius, "the `temperature` around the cell (default: the log's first, else the fitted one nearest 25 °C)")
 	opts.AddFlags(cmd.Flags())
 	return cmd
 }

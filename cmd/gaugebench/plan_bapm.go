@@ -22,8 +22,8 @@ import (
 
 type bapmFlags struct {
 	contest.Options
-	arrivals, table, lp, dir, output, example string
-	solveOnly                                 bool
+	arrivals, table, lp, dir, output string
+	solveOnly                        bool
 }
 
 func newPlanBAPM(a *app) *cobra.Command {
@@ -37,23 +37,7 @@ func newPlanBAPM(a *app) *cobra.Command {
   gaugebench plan bapm two-batteries --example system.toml
   gaugebench plan bapm system.toml --arrivals requests.csv --runs 30
   gaugebench plan bapm system.toml --solve-only --table policy.csv --lp problem.lp`,
-		Args: between(0, 1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			if f.example == "" && len(args) == 0 {
-				return fault.Inputf("name a system file or one of %s, or give --example with a file to write", examples)
-			} else if f.example == "" {
-				return a.planBAPM(cmd.Context(), args[0], f)
-			}
-			name := append(args, bapm.Examples[0])[0]
-			data, ok := bapm.Example(name)
-			if !ok {
-				return fault.Inputf("there is no example %q; take one of %s", name, examples)
-			}
-			if err := a.showOrSave("Example", f.example, data); err != nil {
-				return err
-			}
-			return a.emit(object{"example": string(data)})
-		},
+		RunE: func(cmd *cobra.Command, args []string) error { return a.planBAPM(cmd.Context(), args[0], f) },
 	}
 	flags := cmd.Flags()
 	flags.StringVar(&f.arrivals, "arrivals", "exponential", "how requests come: exponential, pareto, or a CSV `file` of their times")
@@ -63,10 +47,15 @@ func newPlanBAPM(a *app) *cobra.Command {
 	flags.StringVar(&f.table, "table", "", "write the policy to this CSV `file`, for firmware")
 	flags.StringVar(&f.lp, "lp", "", "write the linear programme to this `file`, for any LP solver")
 	flags.StringVarP(&f.output, "output", "o", "", "save the report in this HTML `file`")
-	flags.StringVar(&f.example, "example", "", "write a built-in system to this `file`, to edit")
 	exportFlag(cmd, &f.dir)
 	cmd.MarkFlagsMutuallyExclusive("solve-only", "output")
-	return cmd
+	return a.offerExample(cmd, "a system file or one of "+examples, func(args []string) ([]byte, error) {
+		name := append(args, bapm.Examples[0])[0]
+		if data, ok := bapm.Example(name); ok {
+			return data, nil
+		}
+		return nil, fault.Inputf("there is no example %q; take one of %s", name, examples)
+	})
 }
 
 func (a *app) planBAPM(ctx context.Context, path string, f bapmFlags) error {

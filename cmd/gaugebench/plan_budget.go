@@ -6,14 +6,13 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/internal/datalog"
-	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/plan/budget"
 	"github.com/gaugebench/gaugebench/internal/text"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
 func newPlanBudget(a *app) *cobra.Command {
-	var methodName, budgets, dir, output, example string
+	var methodName, budgets, dir, output string
 	var celsius float64
 	cmd := &cobra.Command{
 		Use:   "budget FILE",
@@ -21,16 +20,7 @@ func newPlanBudget(a *app) *cobra.Command {
 		Example: `  gaugebench plan budget --example node.toml
   gaugebench plan budget node.toml
   gaugebench plan budget node.toml --method bounds --budgets budgets.csv --export plans`,
-		Args: between(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if (example == "") == (len(args) == 0) {
-				return fault.Inputf("either name a budget file, or give --example with a file to write")
-			} else if example != "" {
-				if err := a.showOrSave("Example", example, budget.Example); err != nil {
-					return err
-				}
-				return a.emit(object{"example": string(budget.Example)})
-			}
 			method, err := budget.ParseMethod(methodName)
 			if err != nil {
 				return err
@@ -57,10 +47,9 @@ func newPlanBudget(a *app) *cobra.Command {
 	cmd.Flags().StringVar(&methodName, "method", string(budget.Exact), "the `method`: exact, or the paper's bounds")
 	cmd.Flags().StringVar(&budgets, "budgets", "", "save every task's budget in this CSV `file`")
 	cmd.Flags().StringVarP(&output, "output", "o", "", "save the report in this HTML `file`")
-	cmd.Flags().StringVar(&example, "example", "", "write an example to this `file`, to edit")
 	exportFlag(cmd, &dir)
-	temperatureFlag(cmd, &celsius, "around the cell, for a fitted model")
-	return cmd
+	temperatureFlag(cmd, &celsius, "the `temperature` around the cell, for a fitted model")
+	return a.offerExample(cmd, "a budget file", onlyExample(budget.Example))
 }
 
 func (a *app) showBudget(c *budget.Comparison) object {

@@ -16,22 +16,20 @@ func newPlanPolicy(a *app) *cobra.Command {
 	var model, dir string
 	var celsius float64
 	cmd := &cobra.Command{
-		Use:   "policy POLICY",
-		Short: "Choose a device's state by a policy, and say why",
-		Args:  between(1, 1),
+		Use:     "policy POLICY",
+		Short:   "Choose a device's state by a policy, and say why",
+		Example: "  gaugebench plan policy --example policy.toml\n  gaugebench plan policy policy.toml",
 		RunE: func(_ *cobra.Command, args []string) error {
 			p, err := policy.Read(args[0])
 			if err != nil {
 				return err
 			}
-			var rated float64
-			if cell, err := a.optionalCell(); err != nil {
+			cell, err := a.optionalCell()
+			if err != nil {
 				return err
-			} else if cell != nil {
-				rated = units.MilliAmpHours(cell.Model.RatedCapacity) / 1000
 			}
 			p.ModelFile = cmp.Or(model, p.ModelFile)
-			f, err := p.Forecast(rated, celsius)
+			f, err := p.Forecast(ratedAmpHours(cell), celsius)
 			if err != nil {
 				return err
 			}
@@ -56,19 +54,23 @@ func newPlanPolicy(a *app) *cobra.Command {
 		},
 	}
 	exportFlag(cmd, &dir)
-	modelFlag(cmd, &model)
-	temperatureFlag(cmd, &celsius, "around the cell, for a model")
-	return cmd
+	planModelFlag(cmd, &model)
+	temperatureFlag(cmd, &celsius, "the `temperature` around the cell, for a model")
+	return a.offerExample(cmd, "a policy file", onlyExample(policy.Example))
 }
 
 func optionJSON(d *policy.Device, o policy.Option) object {
-	state := object{}
-	for _, c := range d.Choices(o.State) {
-		state[c.Setting] = c.Value
-	}
-	result := object{"path": o.Path, "state": state, "current_ma": units.Round(1000*o.Amps, 6), "gave_way": list(o.GaveWay), "alert": nil}
+	result := object{"path": o.Path, "state": stateJSON(d, o.State), "current_ma": units.Round(1000*o.Amps, 6), "gave_way": list(o.GaveWay), "alert": nil}
 	if o.Alert != "" {
 		result["alert"] = o.Alert
 	}
 	return result
+}
+
+func stateJSON(d *policy.Device, state int) object {
+	settings := object{}
+	for _, c := range d.Choices(state) {
+		settings[c.Setting] = c.Value
+	}
+	return settings
 }

@@ -17,7 +17,7 @@ import (
 )
 
 func newPlanSleep(a *app) *cobra.Command {
-	var model, dir, output, example, schemeName string
+	var model, dir, output, schemeName string
 	var celsius float64
 	cmd := &cobra.Command{
 		Use:   "sleep FILE",
@@ -25,16 +25,7 @@ func newPlanSleep(a *app) *cobra.Command {
 		Example: `  gaugebench plan sleep sun-spot
   gaugebench plan sleep --example node.toml
   gaugebench plan sleep node.toml --model cell-model.toml --scheme simple --export plans`,
-		Args: between(0, 1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if (example == "") == (len(args) == 0) {
-				return fault.Inputf("either name a sleep file or %s, or give --example with a file to write", sleep.Builtin)
-			} else if example != "" {
-				if err := a.showOrSave("Example", example, sleep.BuiltinText); err != nil {
-					return err
-				}
-				return a.emit(object{"example": string(sleep.BuiltinText)})
-			}
 			scheme, err := sleep.ParseScheme(schemeName)
 			if err != nil {
 				return err
@@ -64,12 +55,11 @@ func newPlanSleep(a *app) *cobra.Command {
 		},
 	}
 	cmd.Flags().StringVar(&schemeName, "scheme", "dynamic", "the `scheme` to export: none, simple, parameterised or dynamic")
-	cmd.Flags().StringVar(&model, "model", "", "a lifetime model `file`, in place of the file's model or capacity")
+	planModelFlag(cmd, &model)
 	cmd.Flags().StringVarP(&output, "output", "o", "", "save the report in this HTML `file`")
-	cmd.Flags().StringVar(&example, "example", "", "write the built-in example to this `file`, to edit")
 	exportFlag(cmd, &dir)
-	temperatureFlag(cmd, &celsius, "around the cell, for a model")
-	return cmd
+	temperatureFlag(cmd, &celsius, "the `temperature` around the cell, for a model")
+	return a.offerExample(cmd, "a sleep file or "+sleep.Builtin, onlyExample(sleep.BuiltinText))
 }
 
 func compareSleep(ctx context.Context, path, model string, cell *profiles.Cell, celsius float64) (*sleep.Comparison, error) {
@@ -80,11 +70,7 @@ func compareSleep(ctx context.Context, path, model string, cell *profiles.Cell, 
 	if model != "" { // the file's cut-off belongs to the pack that it describes
 		s.ModelFile, s.Cutoff = model, 0
 	}
-	var rated float64
-	if cell != nil {
-		rated = units.MilliAmpHours(cell.Model.RatedCapacity) / 1000
-	}
-	return s.Compare(ctx, rated, celsius)
+	return s.Compare(ctx, ratedAmpHours(cell), celsius)
 }
 
 func (a *app) showSleep(c *sleep.Comparison) object {

@@ -19,7 +19,7 @@ func TestPlanningAndManagingSleep(t *testing.T) {
 	u.json(0, "run", out.text("export.script"), "--station", "sim").is("promised_s", out.get("schemes.none.lifetime_s")).near("delivered_s", 7000, 500)
 	u.run(0, "sim", "reset", "--yes")
 	u.run(0, "eeprom", "write", "lishen-sp0405ac", "--bus", "sim", "--yes")
-	u.run(0, "manage", sleepSample, "--station", "sim", "--for", "5 min").says("burst =", "decisions.jsonl")
+	u.run(0, "manage", sleepSample, "--station", "sim", "--duration", "5 min").says("burst =", "decisions.jsonl")
 }
 
 func TestExportingAPolicy(t *testing.T) {

@@ -18,8 +18,8 @@ import (
 func (a *app) withSelection(cmd *cobra.Command, work func(*records.Store, records.Query) error) {
 	var q records.Query
 	f := cmd.Flags()
-	f.StringVar(&q.Serial, "serial", "", "only this serial number")
-	f.StringVar(&q.Lot, "lot", "", "only this lot")
+	f.StringVar(&q.Serial, "serial", "", "only this `serial` number")
+	f.StringVar(&q.Lot, "lot", "", "only this `lot`")
 	f.StringVar(&q.Text, "search", "", "only records with this `text` in the serial number, ROM, lot, operator, station, recipe, cause or reason")
 	quantityFlag(cmd, &q.From, parseDay(0), "from", "", "from this `date` on, as 2026-03-31 or \"2026-03-31 14:00\"")
 	quantityFlag(cmd, &q.To, parseDay(1), "to", "", "up to the end of this `date`, or up to this time")

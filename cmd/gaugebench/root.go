@@ -12,9 +12,19 @@ import (
 )
 
 func newRoot(a *app) *cobra.Command {
-	root := group("gaugebench", "Program, calibrate and test battery packs with DS2780 fuel gauges",
-		newDemo(a), newScan(a), newRead(a), newMonitor(a), newSelfTest(a), newEEPROM(a), newGauge(a), newDS2436(a), newCalibrate(a),
-		newRun(a), newScript(a), newCheck(a), newReport(a), newAnalyze(a), newReplay(a), newModel(a), newPlan(a), newDevice(a), newManage(a), newLine(a), newRecords(a), newSim(a))
+	root := group("gaugebench", "Program, calibrate and test battery packs with DS2780 fuel gauges")
+	section := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, cmd := range commands {
+			cmd.GroupID = title
+			root.AddCommand(cmd)
+		}
+	}
+	section("Without hardware", newDemo(a), newSim(a))
+	section("Look at a pack", newScan(a), newRead(a), newMonitor(a), newSelfTest(a))
+	section("Program and calibrate", newEEPROM(a), newGauge(a), newDS2436(a), newCalibrate(a), newLine(a), newRecords(a))
+	section("Test", newScript(a), newCheck(a), newRun(a), newReport(a))
+	section("Model and plan", newAnalyze(a), newReplay(a), newModel(a), newPlan(a), newDevice(a), newManage(a))
 	root.Long = root.Short + `.
 
 With no command it opens the full-screen UI. With no hardware, start with
@@ -30,10 +40,10 @@ Exit status: 0 done or passed; 1 the pack failed or differs; 2 bad usage or inpu
 	root.PersistentPreRunE = func(*cobra.Command, []string) error { return a.begin() }
 
 	f := root.PersistentFlags()
-	f.StringVar(&a.bus, "bus", "", "the 1-Wire adapter: ds2480b:PORT, uart:PORT, w1[:MASTER], ds2482:I2CBUS[:ADDR[:CHANNEL]], or sim")
-	f.StringVar(&a.rom, "rom", "", "which chip, when there are several")
+	f.StringVar(&a.bus, "bus", "", "the 1-Wire `adapter`: ds2480b:PORT, uart:PORT, w1[:MASTER], ds2482:I2CBUS[:ADDR[:CHANNEL]], or sim")
+	f.StringVar(&a.rom, "rom", "", "the `ROM` of the chip, when there are several")
 	f.StringVar(&a.station, "station", "", "a station `file`, or sim")
-	f.StringVar(&a.cell, "cell", "", "a cell profile's path, or a built-in name")
+	f.StringVar(&a.cell, "cell", "", "a cell `profile`'s path, or a built-in name")
 	f.StringVar(&a.data, "data", "", "the `folder` for runs, backups and records (default: the user's data folder)")
 	f.StringVar(&a.records, "records", "", "the `URL` of a PostgreSQL server that stations share (default: $GAUGEBENCH_RECORDS, else only the data folder)")
 	f.BoolVar(&a.json, "json", false, "print JSON, and nothing else, on standard output")

@@ -1,15 +1,11 @@
 package main
 
 import (
-	"errors"
-	"io/fs"
-	"os"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/internal/safefile"
 	"github.com/gaugebench/gaugebench/profiles"
 )
 
@@ -38,21 +34,4 @@ func newScript(a *app) *cobra.Command {
 	}
 	cmd.Flags().StringVarP(&output, "output", "o", "", "save it in this `file`")
 	return cmd
-}
-
-// showOrSave prints a file for the user to edit or, given a path, saves it. It
-// does not replace one that they may have edited, unless told to.
-func (a *app) showOrSave(what, path string, content []byte) error {
-	if path == "" || a.dryRun {
-		a.printf("%s", content)
-		return nil
-	}
-	if _, err := os.Stat(path); !errors.Is(err, fs.ErrNotExist) && !a.yes {
-		return fault.Inputf("%s exists already; choose another name, or give --yes to replace it", path)
-	}
-	if err := safefile.Write(path, content); err != nil {
-		return err
-	}
-	a.printf("%s: %s\n", what, path)
-	return nil
 }

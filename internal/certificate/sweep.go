@@ -90,8 +90,8 @@ type Noise struct {
 	Median        float64 `json:"median_ma"`
 	Deviation     float64 `json:"standard_deviation_ma"`
 	StandardError float64 `json:"standard_error_ma"`
-	Minimum       float64 `json:"minimum_ma"`
-	Maximum       float64 `json:"maximum_ma"`
+	Minimum       float64 `json:"min_ma"`
+	Maximum       float64 `json:"max_ma"`
 	Kurtosis      float64 `json:"kurtosis"` // 3 for a normal distribution; 0 if the readings are all alike
 	BinWidth      float64 `json:"bin_width_ma"`
 	Histogram     []int   `json:"histogram"` // the first bin starts at Minimum

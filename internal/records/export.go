@@ -18,7 +18,7 @@ import (
 )
 
 const csvHeader = "id,started,duration_s,serial,rom,lot,attempt,outcome,cause,reason,simulated,gain,gain_error_pct," +
-	"operator,station,fixture,recipe,recipe_hash,tool,eeprom_before_hex,eeprom_after_hex,measurements"
+	"operator,station,fixture,recipe,recipe_hash,tool_version,eeprom_before_hex,eeprom_after_hex,measurements"
 
 // A spreadsheet with a decimal comma starts a new cell at a semicolon, even within quotes.
 var formulaStart = regexp.MustCompile(`(^|;)([\s\p{Z}"]*[=+\-@＝＋－＠])`)

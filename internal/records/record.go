@@ -82,7 +82,7 @@ type Record struct {
 	Fixture      string        `json:"fixture"`
 	Recipe       string        `json:"recipe"`
 	RecipeHash   string        `json:"recipe_hash"`
-	Tool         string        `json:"tool"`
+	Tool         string        `json:"tool_version"`
 	Simulated    bool          `json:"simulated"`
 	Before       string        `json:"eeprom_before_hex"`
 	After        string        `json:"eeprom_after_hex"`

@@ -42,7 +42,7 @@ type Spread struct {
 	Unit         string   `json:"unit"`
 	Count        int      `json:"count"`
 	Mean         float64  `json:"mean"`
-	SD           *float64 `json:"sd"`
+	SD           *float64 `json:"standard_deviation"`
 	Min          float64  `json:"min"`
 	Max          float64  `json:"max"`
 	Low          *float64 `json:"low"`
