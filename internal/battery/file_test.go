@@ -60,6 +60,7 @@ func TestBadModelsAreRefused(t *testing.T) {
 	}
 }
 
+// Fuzz with -fuzzminimizetime 5x: the seeds are long, and the count of runs stands still while a new input is minimised.
 func FuzzModel(f *testing.F) {
 	for _, kind := range Kinds {
 		f.Add(must(os.ReadFile("testdata/format1/" + string(kind) + ".toml"))(f))
