@@ -107,10 +107,11 @@ type comparer struct{ *Player }
 
 func (p comparer) Write(line []byte) (int, error) {
 	var made trace.Entry
-	switch err := json.Unmarshal(line, &made); {
+	if err := json.Unmarshal(line, &made); err != nil {
+		return 0, err // and its call is left over
+	}
+	switch {
 	case p.departure != nil:
-	case err != nil:
-		p.departure = err
 	case p.Ended():
 		p.departure = fmt.Errorf("the trace has ended, but the program went on with %s", essence(made))
 	case essence(made) != essence(p.left[0].Entry):

@@ -46,7 +46,7 @@ func use(bus onewire.Bus) string {
 	}
 	found, searchErr := bus.Search(false)
 	alarmed, _ := bus.Search(true)
-	return fmt.Sprintln(rom, err, found, searchErr, alarmed)
+	return fmt.Sprintf("%X %v %X %v %X\n", rom, err, found, searchErr, alarmed)
 }
 
 // record traces a round under each fault.
