@@ -6,15 +6,14 @@ import (
 	"context"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/gaugebench/gaugebench/internal/records"
+	"github.com/gaugebench/gaugebench/internal/station"
 )
 
 func main() {
 	// A signal only ends the context, so that outputs are switched off on the way out.
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT, syscall.SIGPIPE)
+	ctx, stop := station.UntilSignal()
 	status := execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr)
 	stop()
 	os.Exit(status)
