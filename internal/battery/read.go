@@ -3,7 +3,6 @@ package battery
 import (
 	"fmt"
 	"math"
-	"os"
 	"path/filepath"
 
 	"github.com/gaugebench/gaugebench/internal/datalog"
@@ -14,9 +13,6 @@ import (
 // MaxSteps is the most changes of current that the logs of one command may hold.
 const MaxSteps = 2_000_000
 
-// runLog is the log in a run's folder.
-const runLog = "log.bdf.csv"
-
 // ReadRuns returns the discharges of some logs, and what was assumed in reading them.
 // A table of currents and lifetimes serves as a log too.
 func ReadRuns(paths []string, opts datalog.Options) (runs []Run, assumed []string, err error) {
@@ -24,9 +20,6 @@ func ReadRuns(paths []string, opts datalog.Options) (runs []Run, assumed []strin
 	var notes []string
 	files := map[string][]string{} // that each note is about
 	for _, path := range paths {
-		if info, err := os.Stat(path); err == nil && info.IsDir() {
-			path = filepath.Join(path, runLog)
-		}
 		found, more, err := readLifetimes(path)
 		if found == nil && err == nil {
 			found, more, err = readLog(path, opts, &room)
@@ -87,7 +80,7 @@ func readLog(path string, opts datalog.Options, room *int) (runs []Run, notes []
 
 // runName tells a run's log by its folder, since all have the same file name.
 func runName(path string) string {
-	if name := filepath.Base(path); name != runLog {
+	if name := filepath.Base(path); name != datalog.RunLog {
 		return text.Line(name)
 	}
 	return text.Line(filepath.Base(filepath.Dir(path)))

@@ -31,7 +31,9 @@ type Discharge struct {
 
 // Analyze finds the discharges in a log.
 func Analyze(path string, opts Options) (Analysis, error) {
-	r, err := open(path, opts, new(memo))
+	var keep memo
+	defer keep.close()
+	r, err := open(path, opts, &keep)
 	if err != nil {
 		return Analysis{}, err
 	}

@@ -2,6 +2,8 @@ package datalog
 
 import (
 	"fmt"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -88,11 +90,19 @@ func TestCutoff(t *testing.T) {
 	near(t, "mAh of it all", only(t, path, Options{Cutoff: "2V"}).MilliAmpHours, 1500+1500*40.0/3600, 1e-6)
 }
 
-func TestLogThatOutgrowsTheMemoIsReadAgain(t *testing.T) {
+func TestLogThatOutgrowsMemory(t *testing.T) {
 	if testing.Short() {
-		t.Skip("reads a million rows")
+		t.Skip("reads a quarter of a million rows")
 	}
-	const seconds = 10 * (memoChunks*chunkRows + 5)
-	d := only(t, save(t, plainHeader+body(dischargeNegative, step{seconds, -0.0036, 4.1, 3.0})), Options{})
-	near(t, "mAh", d.MilliAmpHours, seconds/1000.0, 1e-3)
+	const seconds = 10 * ((memoChunks+2)*chunkRows + 5)
+	path, scratch := save(t, plainHeader+body(dischargeNegative, step{seconds, -0.0036, 4.1, 3.0})), t.TempDir()
+	for _, dir := range []string{scratch, filepath.Join(scratch, "missing")} {
+		t.Setenv("TMPDIR", dir)
+		d := only(t, path, Options{})
+		near(t, "mAh", d.MilliAmpHours, seconds/1000.0, 1e-3)
+		near(t, "Wh", d.WattHours, 3.55*seconds/1e6, 1e-4)
+	}
+	if left, _ := os.ReadDir(scratch); len(left) > 0 {
+		t.Errorf("left %v", left)
+	}
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -32,6 +33,9 @@ const (
 	maxFootLines  = 20     // below the last row
 )
 
+// RunLog is the log in a run's folder. The folder serves wherever a log does.
+const RunLog = "log.bdf.csv"
+
 // sniffBytes is how much of a file's start decides its encoding.
 const sniffBytes = 4096
 
@@ -46,6 +50,9 @@ type source struct {
 }
 
 func openSource(path string) (source, io.Closer, error) {
+	if _, err := os.Stat(filepath.Join(path, RunLog)); err == nil {
+		path = filepath.Join(path, RunLog)
+	}
 	name := text.Line(path)
 	// Stat comes first because opening a pipe would block.
 	info, err := os.Stat(path)
@@ -53,7 +60,7 @@ func openSource(path string) (source, io.Closer, error) {
 	case err != nil:
 		return source{}, nil, safefile.CannotRead(name, err)
 	case info.IsDir():
-		return source{}, nil, fault.Inputf("%s is a folder; name the log file in it", name)
+		return source{}, nil, fault.Inputf("%s is a folder, and not that of a run; name the log file in it", name)
 	case !info.Mode().IsRegular():
 		return source{}, nil, fault.Inputf("%s is a pipe or a device, and a log is read more than once; save it to a file first", name)
 	case info.Size() > maxFileBytes:

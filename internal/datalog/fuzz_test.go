@@ -2,6 +2,8 @@ package datalog
 
 import (
 	"math"
+	"reflect"
+	"strconv"
 	"testing"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
@@ -45,6 +47,27 @@ func FuzzReadTable(f *testing.F) {
 		for _, row := range table.Rows {
 			if len(row.Cells) != len(table.Header) {
 				t.Fatalf("%q does not fit the header %q", row.Cells, table.Header)
+			}
+		}
+	})
+}
+
+// The fast paths must agree with the general ones wherever they answer.
+func FuzzFastPaths(f *testing.F) {
+	for _, seed := range []string{"1,-2.50,,a b\r\n345678901", "\xac\xa2,\"a,b\"\n345678901", "1;2\r3\n345678901", "-0.125", "1.", ".5", "1..2", "1.2.3", "-", "999999999999999"} {
+		f.Add([]byte(seed))
+	}
+	f.Fuzz(func(t *testing.T, data []byte) {
+		for _, separator := range (source{}).separators() {
+			fast, general := records{separator: separator}, records{separator: separator}
+			advance := fast.splitPlain(data)
+			if want, _, _ := general.splitAny(data, true); advance > 0 && (advance != want || !reflect.DeepEqual(fast, general)) {
+				t.Errorf("%d bytes as %q, want %d as %q", advance, fast.cells, want, general.cells)
+			}
+		}
+		if got, ok := parsePlain(data, '.'); ok {
+			if want, err := strconv.ParseFloat(string(data), 64); err != nil || got != want {
+				t.Errorf("got %v, want %v, %v", got, want, err)
 			}
 		}
 	})

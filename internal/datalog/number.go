@@ -43,18 +43,45 @@ func (n *numbers) parse(cell []byte, small bool) (float64, error) {
 	return n.parseUnusual(cellText(cell))
 }
 
-// parseSimple is the fast path, for digits with at most a sign, one mark and
-// an exponent.
+// exactDigits and their power of ten are exact in a float64, so one division rounds correctly.
+const exactDigits = 15
+
+var powersOfTen = [exactDigits + 1]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+
+// parsePlain is the fast path, for a few digits with at most a minus and the given mark.
+func parsePlain(cell []byte, mark byte) (x float64, ok bool) {
+	negative := len(cell) > 0 && cell[0] == '-'
+	if negative {
+		cell = cell[1:]
+	}
+	if len(cell) == 0 || len(cell) > exactDigits {
+		return 0, false
+	}
+	var mantissa int64
+	decimals := 0
+	for i, c := range cell {
+		if digit := c - '0'; digit <= 9 {
+			mantissa = mantissa*10 + int64(digit)
+		} else if c != mark || decimals > 0 || i == len(cell)-1 {
+			return 0, false
+		} else {
+			decimals = len(cell) - 1 - i
+		}
+	}
+	if x = float64(mantissa) / powersOfTen[decimals]; negative {
+		x = -x
+	}
+	return x, true
+}
+
+// parseSimple reads digits with at most a sign, either mark and an exponent.
 func parseSimple(cell []byte) (x float64, mark byte, ok bool) {
-	var mantissa uint64
-	digits, markAt, exponent := 0, 0, false
+	exponent := false
 	for i, c := range cell {
 		switch {
 		case c >= '0' && c <= '9':
-			mantissa = mantissa*10 + uint64(c-'0')
-			digits++
 		case (c == '.' || c == ',') && mark == 0:
-			mark, markAt = c, i
+			mark = c
 		case c == 'e' || c == 'E':
 			exponent = true
 		case (c == '-' || c == '+') && (i == 0 || exponent):
@@ -62,23 +89,14 @@ func parseSimple(cell []byte) (x float64, mark byte, ok bool) {
 			return 0, 0, false
 		}
 	}
-	// Up to 15 digits and their power of ten are exact in a float64, so one
-	// division rounds correctly.
-	if exponent || digits == 0 || digits > 15 {
-		if mark == ',' {
-			cell = bytes.Replace(cell, []byte(","), []byte("."), 1)
-		}
-		x, err := strconv.ParseFloat(string(cell), 64)
-		return x, mark, err == nil
+	if x, ok := parsePlain(cell, mark); ok {
+		return x, mark, true
 	}
-	x = float64(mantissa)
-	if mark != 0 {
-		x /= math.Pow10(len(cell) - 1 - markAt)
+	if mark == ',' {
+		cell = bytes.Replace(cell, []byte(","), []byte("."), 1)
 	}
-	if cell[0] == '-' {
-		x = -x
-	}
-	return x, mark, true
+	x, err := strconv.ParseFloat(string(cell), 64)
+	return x, mark, err == nil
 }
 
 // thousands matches a whole number in groups of three, by the separator.

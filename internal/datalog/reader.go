@@ -60,15 +60,18 @@ func newReader(sheets []source, s settings, keep *memo) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	if keep != nil && !keep.outgrown {
-		r.memo = keep
+	if keep != nil {
+		if keep.flush(); !keep.lost {
+			r.memo = keep
+		}
 	}
 	return r, r.rewind()
 }
 
 func (r *Reader) takeSurvey(l *layout, keep *memo) (err error) {
 	if keep != nil {
-		*keep = memo{chunks: keep.chunks} // a second survey reuses the room
+		keep.rewind()
+		keep.rows = 0 // a second survey reuses the room
 	}
 	if r.rows, err = newRows(r.source, l, r.settings); err == nil {
 		r.survey, err = takeSurvey(r.rows, r.settings, keep)
@@ -78,7 +81,8 @@ func (r *Reader) takeSurvey(l *layout, keep *memo) (err error) {
 
 func (r *Reader) rewind() error {
 	if r.memo != nil {
-		r.memo.at, r.rows.row = 0, Row{}
+		r.memo.rewind()
+		r.rows.row = Row{}
 		return nil
 	}
 	again, err := newRows(r.source, r.rows.layout, r.settings)

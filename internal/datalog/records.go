@@ -3,7 +3,9 @@ package datalog
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
+	"math/bits"
 )
 
 // records splits text into lines of cells. It stands in for encoding/csv,
@@ -36,7 +38,7 @@ func newRecords(s source, separator byte) (*records, error) {
 // next moves to the next record that is not blank.
 func (r *records) next() bool {
 	for r.scanner.Scan() {
-		if !blank(r.cells) {
+		if first := r.cells[0]; len(first) > 0 && first[0] > '"' || !blank(r.cells) {
 			return true
 		}
 	}
@@ -58,6 +60,43 @@ func (r *records) err() error {
 
 // split is a bufio.SplitFunc that notes the cells as it looks for the line's end.
 func (r *records) split(data []byte, atEOF bool) (int, []byte, error) {
+	if advance := r.splitPlain(data); advance > 0 {
+		return advance, data[:0], nil
+	}
+	return r.splitAny(data, atEOF)
+}
+
+// splitPlain is the fast path, for a line with no quote that ends in LF or CR LF well
+// within data. It looks at eight bytes at once, and returns 0 for any other line.
+func (r *records) splitPlain(data []byte) (advance int) {
+	const ones, low7, high = 0x0101010101010101, 0x7f7f7f7f7f7f7f7f, 0x8080808080808080
+	cells, separator, start := r.cells[:0], r.separator, 0
+	separators := ones * uint64(separator)
+	for at := 0; at+8 < len(data) && len(cells) < maxColumns-8; at += 8 {
+		word := binary.LittleEndian.Uint64(data[at:])
+		// A byte's top bit is set in the first if it is no separator, and in the second if it is above a quote.
+		other, above := (word^separators)&low7+low7, word&low7+ones*(0x7f-'"')
+		for marks := ^(other&above | word) & high; marks != 0; marks &= marks - 1 {
+			i := at + bits.TrailingZeros64(marks)/8
+			switch c := data[i]; {
+			case c == separator:
+				cells, start = append(cells, data[start:i]), i+1
+			case c == '\n', c == '\r' && data[i+1] == '\n':
+				r.linesRead++
+				r.cells, r.line, r.unended = append(cells, data[start:i]), r.linesRead, false
+				if c == '\r' {
+					return i + 2
+				}
+				return i + 1
+			case c == '"', c == '\r':
+				return 0
+			}
+		}
+	}
+	return 0
+}
+
+func (r *records) splitAny(data []byte, atEOF bool) (int, []byte, error) {
 	cells, separator := r.cells[:0], r.separator
 	start, lines := 0, 1
 	end, advance := len(data), 0

@@ -101,9 +101,14 @@ func (r *rows) parse(values *[quantities]float64) (err error) {
 		if at == absent {
 			continue
 		}
-		x, err := r.parseCell(cells[at], q)
-		if err != nil {
-			return r.cellError(at, err)
+		x, plain := 0.0, r.numbers.proved && unit.form == numberForm
+		if plain {
+			x, plain = parsePlain(cells[at], r.numbers.mark)
+		}
+		if !plain {
+			if x, err = r.parseCell(cells[at], q); err != nil {
+				return r.cellError(at, err)
+			}
 		}
 		if values[q] = unit.convert(x); math.Abs(values[q]) > largest[q] {
 			return r.cellError(at, fmt.Errorf("is too large for a battery's %s in %s; correct the unit in the header, or empty the cell", q, unit.name))

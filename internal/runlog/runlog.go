@@ -2,11 +2,15 @@
 // Format log, a manifest and the report.
 package runlog
 
-import "time"
+import (
+	"time"
+
+	"github.com/gaugebench/gaugebench/internal/datalog"
+)
 
 // Names of the files in a run's folder.
 const (
-	LogFile      = "log.bdf.csv"
+	LogFile      = datalog.RunLog
 	ManifestFile = "manifest.json"
 	ReportFile   = "report.html"
 	ResultFile   = "result.json"
