@@ -136,8 +136,8 @@ func (s *Summary) notes() (notes []string) {
 	few := false
 	for _, m := range s.Spreads {
 		few = few || m.Cpk != nil && m.Count < enoughForCpk
-		if m.LimitsDiffer {
-			notes = append(notes, text.Line(m.Name)+" has no Cpk, since its limits differ between packs; pick one lot or period.")
+		if m.LimitsDiffer && m.Cpk != nil {
+			notes = append(notes, text.Line(m.Name)+" has limits that differ between packs, so its Cpk is of each value's place between its own limits.")
 		}
 	}
 	if few {

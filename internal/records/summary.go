@@ -51,6 +51,7 @@ type Spread struct {
 	Cpk          *float64 `json:"cpk"`
 
 	values []float64
+	places []float64 // of each value, from 0 at its own low limit to 1 at its high
 }
 
 // Summarize takes the records that q picks. Unless q names an origin these are
@@ -125,6 +126,9 @@ func (t *tally) measure(measurements []Measurement) {
 		}
 		spread.LimitsDiffer = spread.LimitsDiffer || !same(m.Low, spread.Low) || !same(m.High, spread.High)
 		spread.values = append(spread.values, m.Value)
+		if m.Low != nil && m.High != nil && *m.Low < *m.High {
+			spread.places = append(spread.places, (m.Value-*m.Low)/(*m.High-*m.Low))
+		}
 	}
 }
 
@@ -162,18 +166,25 @@ func (t *tally) finish() *Summary {
 func (s *Spread) finish() Spread {
 	mean, sd := stat.MeanStdDev(s.values, nil)
 	s.Count, s.Mean, s.SD, s.Min, s.Max = len(s.values), mean, finite(&sd), slices.Min(s.values), slices.Max(s.values)
-	if s.LimitsDiffer {
-		s.Low, s.High = nil, nil
-	}
-	margin := math.Inf(1)
-	if s.Low != nil {
-		margin = mean - *s.Low
-	}
-	if s.High != nil {
-		margin = min(margin, *s.High-mean)
-	}
-	if s.Min < s.Max {
-		s.Cpk = finite(new(margin / (3 * sd)))
+	if !s.LimitsDiffer {
+		s.Cpk = cpk(s.values, s.Low, s.High)
+	} else if s.Low, s.High = nil, nil; len(s.places) == s.Count { // as with gain, whose limits follow each chip's factory gain
+		s.Cpk = cpk(s.places, new(0.0), new(1.0))
 	}
 	return *s
+}
+
+func cpk(values []float64, low, high *float64) *float64 {
+	if slices.Min(values) == slices.Max(values) {
+		return nil
+	}
+	mean, sd := stat.MeanStdDev(values, nil)
+	margin := math.Inf(1)
+	if low != nil {
+		margin = mean - *low
+	}
+	if high != nil {
+		margin = min(margin, *high-mean)
+	}
+	return finite(new(margin / (3 * sd)))
 }

@@ -49,10 +49,13 @@ func TestSummary(t *testing.T) {
 	// Without its first attempt, A's rework must not count as a first pass.
 	equal(t, *summarize(Query{From: monday.Add(time.Hour)}).FirstPassYieldPct, 50)
 
-	s.add(Record{ROM: "E", Outcome: Pass, Measurements: []Measurement{{Name: "gain", Value: 1, High: new(2.0)}}})
+	// E stands where B does between limits of its own: 0.5, 0.6, 0.7 and 0.6 of the way up.
+	s.add(Record{ROM: "E", Outcome: Pass, Measurements: []Measurement{{Name: "gain", Value: 1.6, Low: new(1.0), High: new(2.0)}}})
 	all = summarize(Query{})
-	equal(t, all.Spreads[0].Cpk, nil)
-	says(t, all.Text(), "limits differ")
+	equal(t, fmt.Sprintf("%.3f", *all.Spreads[0].Cpk), "1.633") // 0.4 / (3 × √(0.02/3))
+	says(t, all.Text(), "its own limits")
+	s.add(Record{ROM: "F", Outcome: Pass, Measurements: []Measurement{{Name: "gain", Value: 1, High: new(2.0)}}})
+	equal(t, summarize(Query{}).Spreads[0].Cpk, nil)
 }
 
 func TestCSV(t *testing.T) {
