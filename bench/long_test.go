@@ -51,7 +51,7 @@ func TestTheBuiltinScriptsPassANewPack(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			s := builtin(t, rigtest.New(t, rig.PackSpec{Seed: 2, Used: 0.4}).Equipped(t).Programmed(t), name)
-			if s.Verdict == "fail" || len(s.Discharges) == 0 {
+			if s.Verdict == "fail" || (len(s.Discharges) == 0) != (name == "charge") {
 				t.Errorf("%d discharges: %s", len(s.Discharges), s.Reason)
 			}
 		})

@@ -29,7 +29,7 @@ var flags = []struct {
 	name, words string
 }{
 	{CHGTF, "CHGTF", "full"}, {AEF, "AEF", "empty"}, {SEF, "SEF", "standby empty"},
-	{LEARNF, "LEARNF", "learning"}, {UVF, "UVF", "was undervoltage"}, {PORF, "PORF", "was powered up"},
+	{LEARNF, "LEARNF", "learning"}, {UVF, "UVF", "was undervoltage"}, {PORF, "PORF", "power was reset"},
 }
 
 // Names returns the datasheet names of the flags that are set.

@@ -64,7 +64,7 @@ func TestEveryExampleInTheManualParses(t *testing.T) {
 }
 
 func TestEveryBuiltinScriptParsesAndIsInTheManual(t *testing.T) {
-	listed := inManual(t, "(?m)^\\| `([a-z]+-[a-z-]+)` \\|", 1)
+	listed := inManual(t, "(?m)^\\| `([a-z]+-[a-z-]+|charge)` \\|", 1)
 	if slices.Sort(listed); !slices.Equal(listed, profiles.BuiltinScripts()) {
 		t.Errorf("the manual lists %q, the program %q", listed, profiles.BuiltinScripts())
 	}

@@ -69,7 +69,7 @@ func newSetting(a *app, use, short string, parse setting) *cobra.Command {
 					return err
 				}
 				device := probe.Device{ROM: gauge.ROM(), Gauge: &r}
-				a.printf("%v\nAS %.1f %%. Flags: %v. PIO is high: %s.\n", device, 100*r.AgeScalar, r.Status, yesNo(r.PIO))
+				a.printf("%v\nAS %.1f %%. Flags: %v. The PIO pin is %s.\n", device, 100*r.AgeScalar, r.Status, map[bool]string{true: "high", false: "low"}[r.PIO])
 				return a.emit(merged(device.JSON(), object{"simulated": s.Simulated, "dry_run": a.dryRun}))
 			})
 		},

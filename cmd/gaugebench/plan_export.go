@@ -34,6 +34,6 @@ func (a *app) export(dir string, e plan.Export, result object) (err error) {
 		return err
 	}
 	result["export"] = paths
-	a.printf("Load profile: %s\nScript: %s\nCharge the pack fully, then give that script to \"gaugebench run\".\n", paths.Load, paths.Script)
+	a.printf("Load profile: %s\nScript: %s\nCharge the pack fully, as \"gaugebench run charge\" does, then give this script to \"gaugebench run\".\n", paths.Load, paths.Script)
 	return nil
 }

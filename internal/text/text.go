@@ -40,7 +40,13 @@ func Slug(name string) string {
 	if len(slug) == 0 {
 		return "unnamed"
 	}
-	return strings.TrimRight(string(slug[:min(len(slug), longest)]), "-")
+	if len(slug) <= longest {
+		return string(slug)
+	}
+	if whole := string(slug[:longest+1]); strings.Contains(whole, "-") {
+		return whole[:strings.LastIndex(whole, "-")]
+	}
+	return string(slug[:longest])
 }
 
 // Stem names a thing after its file, without the folder and the ending. It is never blank.

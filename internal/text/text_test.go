@@ -11,6 +11,7 @@ func TestTextStaysText(t *testing.T) {
 		{Line("a\x1b[2J\nb\u202e\u009b"), "a\ufffd[2J b\ufffd\ufffd"},
 		{Block("a\n\tb\r"), "a\n\tb\ufffd"},
 		{Slug("../Zelle Nr. 7: <Ä>"), "zelle-nr-7-ä"},
+		{Slug("what the cell gave when it was drawn on by a simulated load"), "what-the-cell-gave-when-it-was-drawn-on"},
 		{Slug("/.."), "unnamed"},
 	} {
 		if c[0] != c[1] {
