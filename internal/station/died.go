@@ -30,6 +30,8 @@ type marker struct {
 	Run       string    `json:"run,omitempty"`
 	Outputs   []output  `json:"outputs"`
 	Simulated bool      `json:"simulated,omitempty"`
+	// Steered says that the run had a controller, and so cannot be resumed.
+	Steered bool `json:"steered,omitempty"`
 	// Ended says that its owner did not die, but had no answer from an output.
 	Ended bool `json:"ended,omitempty"`
 
@@ -135,9 +137,9 @@ func (s *Station) mark(req Request, outputs instruments.Station) error {
 }
 
 // running names the run that uses the outputs, for the warning if it dies.
-func (s *Station) running(dir string) {
+func (s *Station) running(dir string, steered bool) {
 	if s.marker != nil {
-		s.marker.Run = dir
+		s.marker.Run, s.marker.Steered = dir, steered
 		_ = s.marker.save() // the outputs are listed already
 	}
 }
@@ -189,7 +191,7 @@ func (m *marker) history() string {
 	history := "an earlier gaugebench, started " + m.Started.Format("2006-01-02 15:04") + ", " + fate
 	if m.Run != "" {
 		history += " Its run is " + m.Run
-		if !m.Ended {
+		if !m.Ended && !m.Steered {
 			history += ", and \"gaugebench run --resume\" carries it on"
 		}
 		history += "."

@@ -116,3 +116,13 @@ func TestRecoverySparesTheOutputsOfALivingRun(t *testing.T) {
 	rigtest.Must(t, s.Close())
 	b.requireRecovery(t.Context(), "", false)
 }
+
+func TestOnlyAScriptIsOfferedForResuming(t *testing.T) {
+	b := newWiredBench(t)
+	for steered, want := range map[bool]string{false: "carries it on. They are off", true: "is folder. They are off"} {
+		s := b.discharging()
+		s.running("folder", steered)
+		b.kill(s)
+		b.requireRecovery(t.Context(), want, false)
+	}
+}

@@ -70,7 +70,7 @@ func (s *Station) Run(ctx context.Context, job bench.Job, emit func(bench.Event)
 	job.Station = s.Station
 	job.OnEvent = func(e bench.Event) {
 		if started, ok := e.(bench.Started); ok {
-			s.running(started.Dir)
+			s.running(started.Dir, job.Steer != nil)
 		}
 		emit(e)
 	}
