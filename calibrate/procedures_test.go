@@ -1,12 +1,17 @@
 package calibrate
 
 import (
+	"context"
+	"errors"
 	"math"
 	"os"
 	"strings"
 	"testing"
 	"time"
 
+	"periph.io/x/conn/v3/physic"
+
+	"github.com/gaugebench/gaugebench/instruments"
 	"github.com/gaugebench/gaugebench/internal/clock"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/rig"
@@ -85,5 +90,28 @@ func TestSweepShowsAGainErrorUntilItIsCalibrated(t *testing.T) {
 	}
 	if page, err := os.ReadFile(r.Report); err != nil || !strings.Contains(string(page), "SIMULATED") || !r.record.Voltage.Passed {
 		t.Errorf("voltage %+v: %v", r.record.Voltage, err)
+	}
+}
+
+type stuckLoad struct{ instruments.Load }
+
+func (stuckLoad) Off(context.Context) error { return errors.New("stuck") }
+
+type countedChamber struct {
+	instruments.Chamber
+	holds int
+}
+
+func (c *countedChamber) Hold(context.Context, physic.Temperature) error {
+	c.holds++
+	return nil
+}
+
+func TestNoHeatWhileALoadMayBeOn(t *testing.T) {
+	s := setupOn(t, rigtest.New(t, rig.PackSpec{Used: 0.3}).Equipped(t))
+	chamber := &countedChamber{Chamber: s.Instruments.Chamber}
+	s.Instruments.Load, s.Instruments.Chamber = stuckLoad{s.Instruments.Load}, chamber
+	if err := s.soak(t.Context(), units.FromCelsius(40)); err == nil || chamber.holds > 0 {
+		t.Errorf("the chamber was set %d times: %v", chamber.holds, err)
 	}
 }

@@ -125,7 +125,10 @@ func (o *TempcoOptions) complete(s Setup) error {
 
 func (s *Setup) soak(ctx context.Context, t physic.Temperature) error {
 	s.say("Bringing the pack to %s", units.FormatTemperature(t))
-	if err := errors.Join(s.Instruments.Off(), s.Instruments.Chamber.Hold(ctx, t)); err != nil {
+	if err := s.Instruments.Off(); err != nil {
+		return err
+	}
+	if err := s.Instruments.Chamber.Hold(ctx, t); err != nil {
 		return err
 	}
 	for watch := (soak.Watch{Target: units.Celsius(t), Began: s.Clock.Now()}); ; {

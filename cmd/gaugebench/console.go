@@ -97,13 +97,23 @@ func (c *console) width() int {
 	return 80
 }
 
+// readLine returns the next line of input, cut to the 4 KiB of the reader's buffer.
+func (c *console) readLine() (string, error) {
+	start, err := c.stdin.ReadSlice('\n')
+	line := string(start)
+	for errors.Is(err, bufio.ErrBufferFull) {
+		_, err = c.stdin.ReadSlice('\n')
+	}
+	return line, err
+}
+
 // ask puts a question on standard error and waits for a line, or for ctx to end.
 func (c *console) ask(ctx context.Context, question string) (string, error) {
 	fmt.Fprint(inert{c.stderr}, question+" ")
 	answers := make(chan string)
 	go func() {
 		defer close(answers)
-		if line, err := c.stdin.ReadString('\n'); err == nil || line != "" {
+		if line, err := c.readLine(); err == nil || line != "" {
 			select {
 			case answers <- line:
 			case <-ctx.Done():

@@ -122,7 +122,7 @@ func (a *app) scans(ctx context.Context) <-chan line.Scan {
 
 func (c *console) typedLines(yield func(string) bool) {
 	for {
-		typed, err := c.stdin.ReadString('\n')
+		typed, err := c.readLine()
 		if typed = strings.TrimSpace(strings.TrimPrefix(typed, "\ufeff")); typed != "" && !yield(typed) || err != nil {
 			return
 		}

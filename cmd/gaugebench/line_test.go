@@ -1,7 +1,10 @@
 package main
 
 import (
+	"io"
 	"path/filepath"
+	"slices"
+	"strings"
 	"testing"
 )
 
@@ -16,4 +19,11 @@ func TestLineOnTheRig(t *testing.T) {
 	u.run(0, "line", recipe, "--station", "sim", "--lot", "42", "--count", "1").says("SIMULATED", "1: PASS LS000001", "1 passed")
 	// The same pack comes again, and keeps its number.
 	u.run(0, "line", recipe, "--station", "sim", "--lot", "42", "--count", "1", "--json").says(`"serial":"LS000001"`, `"state":"pass"`, `"yield_pct":100`)
+}
+
+func TestAnEndlessScanIsCutShort(t *testing.T) {
+	c := newConsole(strings.NewReader(strings.Repeat("x", 1<<20)+"\nLS1\n"), io.Discard, io.Discard)
+	if got := slices.Collect(c.typedLines); len(got) != 2 || len(got[0]) != 4096 || got[1] != "LS1" {
+		t.Errorf("got %.20q", got)
+	}
 }

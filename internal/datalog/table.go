@@ -4,8 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/gaugebench/gaugebench/internal/fault"
 )
@@ -89,7 +92,7 @@ func (t *Table) readRows(src source, head tableHead, maxRows int) error {
 	}
 	for size := 0; in.next(); {
 		cells := filledCells(in.cells)
-		if in.line <= head.line || head.isComment(cells) {
+		if in.line <= head.line || isComment(cells) {
 			continue
 		}
 		if len(cells) > len(t.Header) {
@@ -130,9 +133,13 @@ type tableHead struct {
 	agreeing     int // rows below with as many cells
 }
 
+// spreadsheetError matches a formula's failure in any language, such as #DIV/0!, #NAME? or #N/A.
+var spreadsheetError = regexp.MustCompile(`^#(\S+[!?]|N/?[ABDV])$`)
+
 // isComment keeps a row whose first cell merely starts with #, such as "#1".
-func (h tableHead) isComment(cells []string) bool {
-	return strings.HasPrefix(cells[0], "# ") || strings.HasPrefix(cells[0], "#") && len(cells) == 1
+func isComment(cells []string) bool {
+	first := cells[0]
+	return strings.HasPrefix(first, "# ") || strings.HasPrefix(first, "#") && len(cells) == 1 && !spreadsheetError.MatchString(first)
 }
 
 func findTableHead(src source) (tableHead, error) {
@@ -146,7 +153,8 @@ func findTableHead(src source) (tableHead, error) {
 		if err := in.err(); err != nil {
 			return tableHead{}, err
 		}
-		if best.cells == nil || len(h.cells) > 1 && (len(best.cells) == 1 || h.agreeing > best.agreeing) {
+		shedsSeparator := len(h.cells) == 1 && len(best.cells) == 1 && len(h.cells[0]) < len(best.cells[0]) && strings.Trim(best.cells[0], string(separator)) == h.cells[0]
+		if best.cells == nil || shedsSeparator || len(h.cells) > 1 && (len(best.cells) == 1 || h.agreeing > best.agreeing) {
 			best = h
 		}
 	}
@@ -165,7 +173,7 @@ func searchTableHead(in *records) tableHead {
 		head  tableHead
 	)
 	for seen := 0; in.next() && in.line <= maxTitleLines && seen < maxTitleCells; seen += len(in.cells) {
-		if cells := filledCells(in.cells); !head.isComment(cells) {
+		if cells := filledCells(in.cells); !isComment(cells) {
 			lines = append(lines, TableRow{in.line, cells})
 		}
 	}
@@ -185,6 +193,9 @@ func searchTableHead(in *records) tableHead {
 				h.agreeing++
 			}
 		}
+		if len(h.cells) == 1 && wider == 0 && len(below) > 1 && isWords(below[0].Cells) && !isWords(below[len(below)-1].Cells) {
+			continue // a title above a single column of numbers
+		}
 		nextIsHeader := wider > 0 && len(below[0].Cells) > len(h.cells) && !startsWithDigit(below[0].Cells)
 		if wider <= h.agreeing && !nextIsHeader || wider == 0 {
 			return h
@@ -195,6 +206,11 @@ func searchTableHead(in *records) tableHead {
 		}
 	}
 	return head
+}
+
+func isWords(cells []string) bool {
+	first, _ := utf8.DecodeRuneInString(cells[0])
+	return unicode.IsLetter(first)
 }
 
 // startsWithDigit reports whether any of the cells does.

@@ -95,3 +95,19 @@ func TestWorkbookThatUnpacksTooFarIsRefused(t *testing.T) {
 		refused(t, save(t, b.String()), Options{}, want)
 	}
 }
+
+func TestTableOfOneColumn(t *testing.T) {
+	for content, want := range map[string]string{
+		"time_s\n#note\n#DIV/0!\n#NV\n1.5\n": "[time_s] [{3 [#DIV/0!]} {4 [#NV]} {5 [1.5]}]",
+		"time_s,\n1,\n2,\n":                  "[time_s] [{2 [1]} {3 [2]}]",
+		"Requests\ntime_s\n1,5\n2\n":         "[time_s] [{3 [1,5]} {4 [2]}]",
+		"sep=,\ntime_s\n1\n2\n":              "[time_s] [{3 [1]} {4 [2]}]",
+	} {
+		table, err := ReadTable(save(t, content), 10)
+		if err != nil {
+			t.Errorf("%q: %v", content, err)
+		} else if got := fmt.Sprint(table.Header, table.Rows); got != want {
+			t.Errorf("%q: got %s, want %s", content, got, want)
+		}
+	}
+}

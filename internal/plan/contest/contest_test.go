@@ -156,7 +156,7 @@ func TestTracesAsPeopleSaveThem(t *testing.T) {
 	}
 	for content, want := range map[string]string{
 		"time_s\n2\n1\n": ":3: the time goes back", "time_s\n1\nsoon\n": ":3:", "time_s\n1\n1\n": "two different",
-		"a,b\n1,2\n": "time_s", "time_days\n1\n2\n": "unit", "1\n2\n3\n": "header",
+		"a,b\n1,2\n": "time_s", "time_moons\n1\n2\n": "unit", "1\n2\n3\n": "header",
 	} {
 		if _, err := readTrace(t, content); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: %v", content, err)
