@@ -83,7 +83,7 @@ func playTrace(t *testing.T, text string) (string, error) {
 		return &station.Station{Station: bench.Station{Bus: bus, Clock: clock.NewVirtual(time.Time{})}}, nil
 	}
 	// Later flags win, so the command saves nothing where its user did.
-	args := append(recorded.Command, "--trace=", "--data", t.TempDir())
+	args := slices.Concat(recorded.Command, []string{"--trace=", "--data", t.TempDir()})
 	if cmd.Flags().Lookup("output") != nil {
 		args = append(args, "--output", filepath.Join(t.TempDir(), "output"))
 	}

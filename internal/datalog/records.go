@@ -82,8 +82,9 @@ func (r *records) splitPlain(data []byte) (advance int) {
 			case c == separator:
 				cells, start = append(cells, data[start:i]), i+1
 			case c == '\n', c == '\r' && data[i+1] == '\n':
+				cells = append(cells, data[start:i])
 				r.linesRead++
-				r.cells, r.line, r.unended = append(cells, data[start:i]), r.linesRead, false
+				r.cells, r.line, r.unended = cells, r.linesRead, false
 				if c == '\r' {
 					return i + 2
 				}

@@ -110,6 +110,11 @@ func (p comparer) Write(line []byte) (int, error) {
 	if err := json.Unmarshal(line, &made); err != nil {
 		return 0, err // and its call is left over
 	}
+	p.compare(made)
+	return len(line), nil
+}
+
+func (p comparer) compare(made trace.Entry) {
 	switch {
 	case p.departure != nil:
 	case p.Ended():
@@ -119,7 +124,6 @@ func (p comparer) Write(line []byte) (int, error) {
 	default:
 		p.left = p.left[1:]
 	}
-	return len(line), nil
 }
 
 // essence leaves out the time and the wording of an error, which may change.
