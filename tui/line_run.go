@@ -28,8 +28,10 @@ func RunLine(ctx context.Context, config Config, options LineOptions) error {
 	if err := s.show(newShell(s, all)); err != nil {
 		return err
 	}
-	return cmp.Or(m.fault, m.now.Totals.Err())
+	return m.outcome()
 }
+
+func (m *lineScreen) outcome() error { return cmp.Or(m.fault, m.now.Totals.Err()) }
 
 // lineScreens returns all screens, with the line's set to open first and start.
 func lineScreens(s *session, options LineOptions) (all []screen, line *lineScreen) {

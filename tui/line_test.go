@@ -115,3 +115,12 @@ func TestLineNeedsOneScanForAPack(t *testing.T) {
 	d := driveScreens(t, s, all)
 	d.sees("SCAN NOW").press("LS123456", "enter").sees("THE LINE HAS STOPPED", "Passed 1", "PASS", "LS123456")
 }
+
+func TestAFailedPackIsTheLinesOutcome(t *testing.T) {
+	m := newLine(testSession(t, Config{Station: "sim"})).(*lineScreen)
+	for want, totals := range map[string]line.Totals{"<nil>": {Passed: 2}, "1 of 3 packs failed": {Passed: 2, Failed: 1}} {
+		if m.hear(line.Event{Changed: -1, Totals: totals}); fmt.Sprint(m.outcome()) != want {
+			t.Errorf("got %v, want %s", m.outcome(), want)
+		}
+	}
+}

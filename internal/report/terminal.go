@@ -3,6 +3,7 @@ package report
 import (
 	"fmt"
 	"io"
+	"path/filepath"
 	"strings"
 
 	"github.com/mattn/go-runewidth"
@@ -39,7 +40,8 @@ func (t terminal) wrap(prefix, s string) {
 	}
 }
 
-// breakLines breaks at spaces, and inside a word only if it fills a line.
+// breakLines breaks at spaces, and inside a word only if it fills a line. A path
+// stays whole, so that it can be copied.
 func breakLines(s string, width int) []string {
 	var lines []string
 	// A percent sign must not start a line.
@@ -48,6 +50,8 @@ func breakLines(s string, width int) []string {
 		word = strings.ReplaceAll(word, joint, " ")
 		if last := len(lines) - 1; last >= 0 && columns(lines[last])+1+columns(word) <= width {
 			lines[last] += " " + word
+		} else if strings.Count(word, string(filepath.Separator)) > 1 {
+			lines = append(lines, word)
 		} else {
 			lines = append(lines, strings.Split(runewidth.Wrap(word, width), "\n")...)
 		}
