@@ -31,7 +31,7 @@ var namedPlaces = map[string]func(u namer){
 	"cell, script and model": func(u namer) {
 		cell := u.cell()
 		u.show(0, "eeprom", "compute", cell)
-		script := u.named("format = 1\nsteps = ['Discharge at 20 mA for 30 s']\n"+wideLimits+"[expect]\ncapacity = '> 1 Ah'\n")
+		script := u.named("format = 1\nsteps = ['Discharge at 20 mA for 30 s']\n" + wideLimits + "[expect]\ncapacity = '> 1 Ah'\n")
 		model := u.fileNamed(".toml", "format = 1\nkind = 'counting'\ncapacity_mah = 140\n")
 		u.show(0, "check", script)
 		u.show(1, "run", script, "--station", "sim", "--cell", cell, "--model", model, "--yes")
@@ -61,7 +61,7 @@ var namedPlaces = map[string]func(u namer){
 		_ = csv.NewWriter(&table).WriteAll([][]string{{"mode " + u.name, "current_ma"}, {u.name, "4"}, {"quiet", "6"}}) // a Builder cannot fail
 		u.show(0, "device", "show", u.fileNamed(".csv", table.String()), "-o", u.result("device.toml"))
 		u.show(0, "device", "show", u.result("device.toml"))
-		policy := u.named("format = 1\ncapacity = '140 mAh'\nlevels = ['lifetime > 30 h']\ndevice = "+tomlfile.Quote(u.result("device.toml")))
+		policy := u.named("format = 1\ncapacity = '140 mAh'\nlevels = ['lifetime > 30 h']\ndevice = " + tomlfile.Quote(u.result("device.toml")))
 		u.show(0, "plan", "policy", policy, "--export", u.result("plans"), "--cell", u.cell())
 		u.show(0, "eeprom", "write", lishen, "--bus", "sim", "--yes")
 		u.show(0, "manage", policy, "--station", "sim", "--duration", "2 min", "--extra-load", "1mA")

@@ -67,7 +67,9 @@ type api struct {
 
 func qualify(pkg *types.Package) string { return strings.TrimPrefix(pkg.Path(), module+"/") }
 
-func (a *api) add(format string, args ...any) { a.lines = append(a.lines, fmt.Sprintf(format, args...)) }
+func (a *api) add(format string, args ...any) {
+	a.lines = append(a.lines, fmt.Sprintf(format, args...))
+}
 
 func (a *api) declare(object types.Object) {
 	name := qualify(object.Pkg()) + "." + object.Name()
