@@ -22,7 +22,7 @@ func TestRestoreUserBlockAndLock(t *testing.T) {
 	u.onSim(0, "eeprom", "control", "--uven").is("differences.0.wanted_hex", "40")
 	u.onSim(0, "eeprom", "restore", backup).is("verified", true)
 	u.onSim(0, "eeprom", "dump").is("params_hex", blank)
-	u.onSim(2, "eeprom", "restore", "../../internal/eeprom/testdata/backup-format1.json").says("is the backup of 32-FB")
+	u.onSim(2, "eeprom", "restore", "../../internal/eeprom/testdata/backup-format1.json").says(`is the backup of "32-FB`)
 
 	u.onSim(0, "eeprom", "write", lishen)
 	factory := u.onSim(0, "calibrate", "gain").text("rsgain_before_hex")
