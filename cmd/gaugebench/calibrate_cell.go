@@ -22,7 +22,7 @@ func newCalibrateCell(a *app) *cobra.Command {
 		Use:     "cell LOG... -o PROFILE",
 		Short:   "Make a cell profile from logs of discharges",
 		Example: "  gaugebench calibrate cell cold.csv warm.csv --active-load 500mA --sense-resistor 20mOhm -o mycell.toml",
-		Args:    between(1, mostLogs),
+		Args:    cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, logs []string) error {
 			stem := strings.TrimSuffix(profile, filepath.Ext(profile))
 			report := stem + ".html"

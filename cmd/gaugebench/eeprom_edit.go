@@ -8,7 +8,6 @@ import (
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/eeprom"
 	"github.com/gaugebench/gaugebench/internal/fault"
-	"github.com/gaugebench/gaugebench/onewire"
 )
 
 func newRestore(a *app) *cobra.Command {
@@ -25,7 +24,7 @@ func newRestore(a *app) *cobra.Command {
 			return a.onGauge(need{}, nil, func(s session, gauge *ds2780.Dev) (err error) {
 				edit := eeprom.FactoryGain
 				if !factoryGain {
-					if edit, err = eeprom.Restore(args[0], onewire.FormatROM(gauge.ROM())); err != nil {
+					if edit, err = eeprom.Restore(args[0], gauge.ROM()); err != nil {
 						return err
 					}
 				}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
 )
 
@@ -73,5 +74,11 @@ func temperatureFlag(cmd *cobra.Command, celsius *float64, usage string) {
 	quantityFlag(cmd, celsius, converted(units.ParseTemperature, units.Celsius), "temperature", "", usage)
 }
 
-// mostLogs is how many logs one command takes.
-const mostLogs = 1000
+// someLogs accepts the files of a model command.
+func someLogs(cmd *cobra.Command, args []string) error {
+	const most = 1000
+	if len(args) > most {
+		return fault.Inputf("%d files are more than the limit of %d; give fewer at a time", len(args), most)
+	}
+	return between(1, most)(cmd, args)
+}

@@ -50,7 +50,7 @@ func newModelFit(a *app) *cobra.Command {
 		Long: `Fit a model to discharges from full, or to a table of currents and lifetimes.
 Give two currents or more at each temperature: a slow one, and one near the highest in use.`,
 		Example: "  gaugebench model fit slow.csv fast.csv --cutoff 2.8V -o cell-model.toml",
-		Args:    between(1, mostLogs),
+		Args:    someLogs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if output == "" && !a.dryRun {
 				return fault.Inputf("name the file to write, as in -o model.toml")

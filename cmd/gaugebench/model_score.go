@@ -21,7 +21,7 @@ func newModelScore(a *app) *cobra.Command {
 		Long: `Compare the lifetime errors of models on measured runs.
 With no model file, every kind is fitted to the steady runs among the logs.`,
 		Example: "  gaugebench model score slow.csv fast.csv field-trial.csv --cutoff 2.8V",
-		Args:    between(1, mostLogs),
+		Args:    someLogs,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			var entrants []score.Entrant
 			var logs, notes []string

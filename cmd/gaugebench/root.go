@@ -82,9 +82,6 @@ func group(use, short string, commands ...*cobra.Command) *cobra.Command {
 // between accepts so many arguments, and shows the usage otherwise.
 func between(least, most int) cobra.PositionalArgs {
 	return func(cmd *cobra.Command, args []string) error {
-		if most == mostLogs && len(args) > most {
-			return fault.Inputf("%d files are more than the limit of %d; give fewer at a time", len(args), most)
-		}
 		if len(args) < least || len(args) > most {
 			return fault.Inputf("%d arguments do not fit; the form is \"%s\"", len(args), cmd.UseLine())
 		}

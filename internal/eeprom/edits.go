@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 
+	periph "periph.io/x/conn/v3/onewire"
+
 	"github.com/gaugebench/gaugebench/ds2780"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -12,13 +14,13 @@ import (
 
 // Restore puts back a backup, which must be of the chip with that ROM: its
 // calibration and serial number fit no other.
-func Restore(path, rom string) (Edit, error) {
+func Restore(path string, rom periph.Address) (Edit, error) {
 	b, saved, err := LoadBackup(path)
 	if err != nil {
 		return nil, err
 	}
-	if chip, err := onewire.ParseROM(rom); err != nil || !b.IsOf(chip) {
-		return nil, fault.Inputf("%s is the backup of %.40q, not of %s; to copy only its cell model, make a profile with \"gaugebench eeprom decode\"", path, b.ROM, rom)
+	if !b.IsOf(rom) {
+		return nil, fault.Inputf("%s is the backup of %.40q, not of %s; to copy only its cell model, make a profile with \"gaugebench eeprom decode\"", path, b.ROM, onewire.FormatROM(rom))
 	}
 	return func(m *ds2780.Memory) error {
 		const writable = 27
