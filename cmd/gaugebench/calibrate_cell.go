@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gaugebench/gaugebench/internal/cellfit"
+	"github.com/gaugebench/gaugebench/internal/datalog"
 	"github.com/gaugebench/gaugebench/internal/fault"
 	"github.com/gaugebench/gaugebench/internal/safefile"
 	"github.com/gaugebench/gaugebench/internal/units"
@@ -72,7 +73,7 @@ func (a *app) mayWriteProfile(logs []string, outputs ...string) error {
 			continue
 		}
 		for _, log := range logs {
-			if info, err := os.Stat(log); err == nil && os.SameFile(info, existing) {
+			if info, err := os.Stat(datalog.FileOf(log)); err == nil && os.SameFile(info, existing) {
 				return fault.Inputf("%s is one of the logs; give -o another name", path)
 			}
 		}

@@ -67,6 +67,8 @@ func TestOneLogMakesAProfileAndReplacesNothingUnasked(t *testing.T) {
 	u.run(2, "calibrate", "cell", log, "-o", log, "--yes").says("one of the logs")
 	u.run(2, "calibrate", "cell", log, "-o", filepath.Join(dir, "x.toml")).says("before the voltage falls away", "--cutoff")
 	u.run(2, "calibrate", "cell", log).says("-o")
+	inRun := u.file("log.bdf.csv", "keep me")
+	u.run(2, "calibrate", "cell", filepath.Dir(inRun), "-o", inRun, "--yes").says("one of the logs")
 }
 
 func TestProfileFromTheRigIsMarkedSimulated(t *testing.T) {

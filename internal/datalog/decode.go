@@ -49,10 +49,17 @@ type source struct {
 	size int64
 }
 
-func openSource(path string) (source, io.Closer, error) {
-	if _, err := os.Stat(filepath.Join(path, RunLog)); err == nil {
-		path = filepath.Join(path, RunLog)
+// FileOf returns the file that is read for path: a run's log, if path is its folder.
+func FileOf(path string) string {
+	inRun := filepath.Join(path, RunLog)
+	if _, err := os.Stat(inRun); err == nil {
+		return inRun
 	}
+	return path
+}
+
+func openSource(path string) (source, io.Closer, error) {
+	path = FileOf(path)
 	name := text.Line(path)
 	// Stat comes first because opening a pipe would block.
 	info, err := os.Stat(path)
